@@ -1,0 +1,1 @@
+"""Arithmetic that knows nothing of probability: precision, exact input, values and series."""

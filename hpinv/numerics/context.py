@@ -1,0 +1,136 @@
+"""The private mpmath context, the lock around it, and the time limit.
+
+hpinv computes in a context of its own, so a user's `mp.prec` neither changes nor matters.
+One lock guards that context, every cache, sympy and users' callables.
+"""
+
+from __future__ import annotations
+
+import math
+import os
+import threading
+import time
+from collections.abc import Iterator
+from contextlib import contextmanager
+from fractions import Fraction
+from typing import Any, TypeAlias
+
+import mpmath
+from mpmath import libmp
+
+from .errors import OutOfTime
+
+Real: TypeAlias = Any  # an mpf of `ctx`; mpmath ships no types
+Complex: TypeAlias = Any  # an mpf or mpc of `ctx`
+
+ctx = mpmath.mp.clone()
+ctx._mp, ctx._fp = ctx, mpmath.fp  # some special functions look for their sibling contexts
+
+MPZ = libmp.MPZ
+LN2 = math.log(2)
+BITS_PER_DIGIT = math.log2(10)
+NO_SIZE = -(1 << 62)  # the `mag` of zero: an integer, so that sizes can be added
+
+_lock = threading.RLock()
+_deadline = math.inf
+
+
+def _reset_after_fork() -> None:
+    global _lock, _deadline
+    _lock, _deadline = threading.RLock(), math.inf
+
+
+if hasattr(os, "register_at_fork"):
+    os.register_at_fork(after_in_child=_reset_after_fork)
+
+
+@contextmanager
+def exclusive(seconds: float = math.inf) -> Iterator[None]:
+    """Own the context for at most `seconds`. Every public entry point runs inside this."""
+    global _deadline
+    with _lock:
+        saved = ctx.prec, _deadline
+        try:
+            ctx.prec, _deadline = 64, min(_deadline, time.monotonic() + seconds)
+            yield
+        finally:
+            ctx.prec, _deadline = saved
+
+
+def check_time() -> None:
+    """Stop a long loop once the time limit has passed."""
+    if time.monotonic() > _deadline:
+        raise OutOfTime("the time limit was reached; set the environment variable HPINV_TIME_LIMIT to more seconds")
+
+
+class precision:
+    """Work at `bits` bits inside a `with` block. Cheaper than `workprec`, which matters in inner loops."""
+
+    __slots__ = ("bits", "saved")
+
+    def __init__(self, bits: int) -> None:
+        self.bits = bits
+
+    def __enter__(self) -> None:
+        self.saved = ctx.prec
+        ctx.prec = self.bits
+
+    def __exit__(self, *exception: object) -> None:
+        ctx.prec = self.saved
+
+
+def extra(bits: int) -> precision:
+    """Work with `bits` more bits, or with none more if that is negative."""
+    return precision(ctx.prec + max(0, bits))
+
+
+def real(number: Fraction | int) -> Real:
+    """A rational at the working precision."""
+    return ctx.make_mpf(libmp.from_rational(number.numerator, number.denominator, ctx.prec, "n"))
+
+
+def fraction(number: Real) -> Fraction:
+    """The exact value of a finite mpf."""
+    sign, mantissa, exponent, _ = number._mpf_
+    signed, exponent = -int(mantissa) if sign else int(mantissa), int(exponent)
+    return Fraction(signed << exponent) if exponent >= 0 else Fraction(signed, 1 << -exponent)
+
+
+def mag(number: Complex) -> int:
+    """The least m with |number| < 2^m; for a complex number, that of its larger part."""
+    if hasattr(number, "_mpf_"):
+        _, mantissa, exponent, length = number._mpf_
+        return int(exponent + length) if mantissa else -NO_SIZE if exponent else NO_SIZE
+    (_, a, a_exponent, a_length), (_, b, b_exponent, b_length) = number._mpc_
+    if a and b:
+        return int(max(a_exponent + a_length, b_exponent + b_length))
+    return mag(number.imag) if b else mag(number.real)
+
+
+def octave(number: Fraction) -> int:
+    """log₂|number| to within one."""
+    return abs(number.numerator).bit_length() - number.denominator.bit_length()
+
+
+def two_to(exponent: int) -> Real:
+    return ctx.make_mpf((0, libmp.MPZ_ONE, exponent, 1))
+
+
+def fixed(number: Real, shift: int) -> int:
+    """number · 2^shift, cut to an integer of mpmath's backend."""
+    sign, mantissa, exponent, length = number._mpf_
+    exponent += shift
+    if exponent + length <= 0:
+        return libmp.MPZ_ZERO
+    whole = mantissa << exponent if exponent >= 0 else mantissa >> -exponent
+    return -whole if sign else whole
+
+
+def unfixed(integer: int, shift: int) -> Real:
+    """integer / 2^shift at the working precision."""
+    return ctx.make_mpf(libmp.from_man_exp(integer, -shift, ctx.prec, "n"))
+
+
+def round_up(number: int, step: int) -> int:
+    """The next multiple of `step`. Sizes are rounded so that nearby requests share cached work."""
+    return -(-number // step) * step

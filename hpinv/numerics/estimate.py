@@ -1,0 +1,115 @@
+"""A number with its error, and the loop that turns absolute tolerances into relative accuracy."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Iterable
+from dataclasses import dataclass, replace
+
+from .context import Real, ctx, mag, precision
+from .errors import Unreachable
+
+_MAX_ROUNDS = 24
+NEAR_ZERO = "the value cannot be told from zero, and zero has no relative accuracy; `best.error` bounds its size"
+
+
+@dataclass(frozen=True)
+class Estimate:
+    """`error` is absolute. `cause` says what stopped the work short of its tolerance."""
+
+    value: Real
+    error: Real
+    method: str = "exact"
+    order: int | None = None
+    bits: int = 0
+    cause: str = ""
+
+    def has_bits(self, bits: int) -> bool:
+        return bool(not self.error or self.error <= ctx.ldexp(abs(self.value), -bits))
+
+    def times(self, factor: Real) -> Estimate:
+        """Exact multiplication."""
+        return replace(self, value=ctx.fmul(self.value, factor, exact=True), error=self.error * abs(factor))
+
+    def complement(self, tolerance: Real) -> Estimate:
+        """One minus this, with rounding well inside `tolerance`."""
+        return total([exactly(1), self.times(-1)], tolerance)
+
+
+def exactly(value: Real | float) -> Estimate:
+    return Estimate(ctx.convert(value), ctx.zero)
+
+
+def rounded(value: Real, lost: int = 4, method: str = "direct") -> Estimate:
+    """A value that is right to the working precision less `lost` bits."""
+    error = ctx.ldexp(abs(value), lost - ctx.prec) if ctx.isfinite(value) else ctx.zero
+    return Estimate(value, error, method, bits=ctx.prec)
+
+
+def failure(cause: str, method: str = "none") -> Estimate:
+    return Estimate(ctx.nan, ctx.inf, method, cause=cause)
+
+
+def total(parts: Iterable[Estimate], tolerance: Real) -> Estimate:
+    """A sum whose own rounding lies well inside `tolerance`. It reports the method of the largest part."""
+    parts = list(parts)
+    for part in parts:
+        if not ctx.isfinite(part.value):
+            return part
+    size = max((mag(part.value) for part in parts if part.value), default=0)
+    bits = max(64, size - mag(tolerance) + 24)
+    with precision(bits):
+        value = ctx.fsum(part.value for part in parts)
+    error = ctx.fsum(part.error for part in parts) + ctx.ldexp(len(parts), size - bits)
+    computed = [part for part in parts if part.method not in ("exact", "direct")] or parts
+    return Estimate(
+        value,
+        error,
+        max(computed, key=lambda part: abs(part.value)).method,
+        max((part.order for part in parts if part.order), default=None),
+        max(part.bits for part in parts),
+        next((part.cause for part in parts if part.cause), ""),
+    )
+
+
+def better(a: Estimate, b: Estimate) -> Estimate:
+    """The one with the smaller error, carrying the later cause."""
+    return replace(a, cause=b.cause) if a.error < b.error else b
+
+
+@dataclass(frozen=True)
+class Task:
+    """`attempt` works to an absolute tolerance. `guess` is the size that the value is expected to have."""
+
+    guess: Real
+    attempt: Callable[[Real], Estimate]
+
+    @staticmethod
+    def known(estimate: Estimate) -> Task:
+        return Task(abs(estimate.value) if ctx.isfinite(estimate.value) else ctx.one, lambda tolerance: estimate)
+
+    def complement(self, guess: Real) -> Task:
+        return Task(guess, lambda tolerance: self.attempt(tolerance / 2).complement(tolerance))
+
+    def solve(self, bits: int, deepest: int) -> Estimate:
+        """Relative accuracy 2^-bits, looking for the value at most `deepest` bits below the guess."""
+        best = failure("the error estimate did not settle")
+        guess = self.guess or ctx.one
+        tolerance, plunge = ctx.ldexp(guess, -bits), bits
+        for _ in range(_MAX_ROUNDS):
+            try:
+                estimate = self.attempt(tolerance)
+            except Unreachable as stop:
+                return replace(best, cause=str(stop))
+            if estimate.has_bits(bits):
+                return replace(estimate, cause="")
+            best = better(best, estimate)
+            if not estimate.error <= tolerance:
+                break
+            if abs(estimate.value) > 4 * estimate.error:
+                tolerance = ctx.ldexp(abs(estimate.value), -bits - 1)
+            elif mag(guess) - mag(estimate.error) > bits + deepest:
+                return replace(estimate, value=ctx.zero, error=estimate.error + abs(estimate.value), cause=NEAR_ZERO)
+            else:
+                tolerance = ctx.ldexp(estimate.error, -plunge)
+                plunge += plunge // 2
+        return best

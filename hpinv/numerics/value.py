@@ -1,0 +1,128 @@
+"""`Value`, the mpf that hpinv returns."""
+
+from __future__ import annotations
+
+import math
+import sys
+import warnings
+from collections.abc import Callable
+from decimal import Decimal
+from typing import Any
+
+import mpmath
+from mpmath import libmp
+
+from .context import BITS_PER_DIGIT, ctx
+from .errors import ConvergenceError, ConvergenceWarning
+from .estimate import Estimate
+
+_KEPT_BITS = 32  # past the digits asked for, so that the stored number adds nothing to the error
+
+
+class Value(mpmath.mpf):
+    """An `mpmath.mpf` that prints its earned digits and says how it was obtained.
+
+    Attributes:
+        error: an estimate of the absolute error. It is careful, but not a proof.
+        digits: the significant digits earned, at most those asked for.
+        converged: whether all the digits asked for were earned.
+        method: "post-widder", "contour", "exact" for a limit, or "direct" where nothing had to be inverted.
+        order: the highest Post-Widder order k_N, or None if Post-Widder did not run.
+        precision: the working precision, in decimal digits.
+
+    Arithmetic on a Value gives a plain mpf at `mp.prec`.
+    """
+
+    error: Any
+    digits: int
+    converged: bool
+    method: str
+    order: int | None
+    precision: int
+
+    def __new__(cls, *arguments: Any, **options: Any) -> Any:
+        # mpmath builds `type(x)(...)` in places. Such a number has earned nothing, so it is a plain mpf.
+        return mpmath.mpf(*arguments, **options)
+
+    def __str__(self) -> str:
+        if not self._mpf_[1] and self.converged or self._mpf_ == libmp.fnan:
+            return str(libmp.to_str(self._mpf_, 1)).lstrip("+")
+        if not self.digits:
+            return f"{libmp.to_str(self._mpf_, 1)} +/- {libmp.to_str(self.error._mpf_, 2).lstrip('+')}"
+        text = libmp.to_str(self._mpf_, self.digits, strip_zeros=False, min_fixed=-5, max_fixed=self.digits)
+        return str(text).replace(".e", "e").rstrip(".")
+
+    __repr__ = __str__
+
+    def __format__(self, specification: str) -> str:
+        if not specification or not self.digits:
+            return str(self)
+        return format(Decimal(str(self)), specification)
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        raw = [tuple(map(int, number._mpf_)) for number in (self, self.error)]
+        return restore, (*raw, self.digits, self.converged, self.method, self.order, self.precision)
+
+
+def restore(
+    raw: tuple[int, ...],
+    error: tuple[int, ...],
+    digits: int,
+    converged: bool,
+    method: str,
+    order: int | None,
+    precision: int,
+) -> Value:
+    """A Value from plain integers, which neither the backend nor `mp.prec` can alter."""
+    value = object.__new__(Value)
+    value._mpf_ = (raw[0], libmp.MPZ(raw[1]), raw[2], raw[3])
+    value.error = mpmath.mp.make_mpf((error[0], libmp.MPZ(error[1]), error[2], error[3]))
+    value.digits, value.converged, value.method = digits, converged, method
+    value.order, value.precision = order, precision
+    return value
+
+
+def goal_bits(digits: int) -> int:
+    """The accuracy to work for: three digits more, so that the last printed digit is rounded right.
+
+    It is never under 26 bits, below which the error estimates have too few terms to go on.
+    """
+    return max(26, math.ceil(digits * BITS_PER_DIGIT) + 10)
+
+
+def to_value(estimate: Estimate, digits: int) -> Value:
+    bits = math.ceil(digits * BITS_PER_DIGIT) + _KEPT_BITS
+    number = ctx.make_mpf(libmp.mpf_pos(estimate.value._mpf_, bits, "n"))
+    error = estimate.error
+    if number != estimate.value and ctx.isfinite(number):
+        error += ctx.ldexp(abs(number), -bits)
+    if not error:
+        earned = digits
+    elif error < abs(number):
+        earned = min(digits, int(ctx.log10(abs(number) / error)))
+    else:
+        earned = 0
+    working = round(estimate.bits / BITS_PER_DIGIT) or digits
+    raw_error = libmp.mpf_pos(error._mpf_, 53, "u")
+    return restore(number._mpf_, raw_error, earned, earned == digits, estimate.method, estimate.order, working)
+
+
+def deliver(estimate: Estimate, digits: int, what: Callable[[], str], strict: bool = True) -> Value:
+    """The Value, or the news that it fell short. This is where the promise is kept."""
+    value = to_value(estimate, digits)
+    if not value.converged:
+        cause = estimate.cause or "the error estimate stayed too large"
+        message = f"{what()} reached {value.digits} of {digits} digits: {cause}."
+        if strict:
+            fewer = f"Ask for digits={value.digits}, or pass" if value.digits else "Pass"
+            raise ConvergenceError(f"{message}\n{fewer} strict=False for the best value, {value}.", value)
+        warnings.warn(message, ConvergenceWarning, stacklevel=_depth_of_caller())
+    return value
+
+
+def _depth_of_caller() -> int:
+    """The stack level of the first frame outside hpinv, where a warning belongs."""
+    frame, depth = sys._getframe(1), 1
+    while frame.f_back and frame.f_globals.get("__name__", "").startswith("hpinv."):
+        frame, depth = frame.f_back, depth + 1
+    return depth
