@@ -1,0 +1,1 @@
+"""Adaptive Gauss-Legendre rules whose nodes are shared between kernels."""

@@ -1,0 +1,209 @@
+"""The adaptive rule: a discrete measure that integrates a whole family of kernels at once."""
+
+from __future__ import annotations
+
+import heapq
+from collections.abc import Callable, Iterable, Sequence
+from dataclasses import dataclass
+from operator import mul
+from typing import NamedTuple
+
+from ..numerics.context import NO_SIZE, Complex, Real, check_time, ctx, extra, fixed, mag
+from ..numerics.errors import Unreachable
+from .gauss import gauss, interpolation, order_for
+from .panels import Panel
+from .segment import Sample, Samples, Segment
+
+MAX_PANELS = 20_000
+_UNKNOWN = float("inf")
+# n nodes that interpolate a density also integrate it against exp(iaξ) to the same accuracy, up to a = 0.48n.
+_RADIANS_PER_NODE = 0.48
+
+
+class Divergent(Unreachable):
+    """The integral is infinite at `end`."""
+
+    def __init__(self, end: str) -> None:
+        super().__init__(f"an integral over the Lévy measure diverges at {end}")
+        self.end = end
+
+
+@dataclass(frozen=True)
+class Kernel:
+    """The family factor(u)·k(u). The rule's weights include `factor`; the caller applies each k.
+
+    `size(u)` is log₂ of a bound on the k. `frequency(u, bits)` bounds how fast they vary from u upwards.
+    `witnesses` are further functions that a panel must resolve, in place of a frequency.
+    Beyond 2^±octaves the family has no scale of its own.
+    """
+
+    factor: Callable[[Real], Complex]
+    octaves: int = 0
+    size: Callable[[Real], int] = lambda u: 0
+    frequency: Callable[[Real, int], Real] | None = None
+    witnesses: Sequence[Callable[[Real], Complex]] = ()
+
+
+class Block(NamedTuple):
+    """The nodes of one panel, and the relative accuracy that its share of the whole calls for."""
+
+    points: list[Real]
+    weights: list[Real]
+    bits: int
+
+
+class Rule(NamedTuple):
+    """The error of each integral is about 2^size, over 2^(working precision)."""
+
+    blocks: list[Block]
+    size: int
+
+    def total(self) -> Real:
+        return ctx.fsum(weight for block in self.blocks for weight in block.weights)
+
+
+def build_rule(segments: Iterable[Segment], kernel: Kernel) -> Rule:
+    """A rule for the working precision."""
+    bits = ctx.prec + 2
+    with extra(20):  # rounding must not look like a failure to interpolate
+        return _refine(segments, kernel, bits)
+
+
+def _refine(segments: Iterable[Segment], kernel: Kernel, bits: int) -> Rule:
+    """The largest panel comes first, so that the size of the whole is known before small panels are judged."""
+    top = None
+    blocks: list[Block] = []
+    queue: list[tuple[float, int, Segment, Panel]] = []
+    serial = iter(range(3 * MAX_PANELS + 10_000))
+
+    def push(segment: Segment, panel: Panel) -> None:
+        size = _open_size(segment, panel, kernel) if panel.is_open else _size(segment.survey(panel), kernel)
+        if size is not None:
+            heapq.heappush(queue, (-size, next(serial), segment, panel))
+
+    for segment in segments:
+        for panel in segment.roots():
+            push(segment, panel)
+    for _ in range(MAX_PANELS):
+        if not queue or (top is not None and -queue[0][0] < top - bits):
+            return Rule(blocks, NO_SIZE if top is None else top)
+        check_time()
+        key, _, segment, panel = heapq.heappop(queue)
+        if key != -_UNKNOWN and panel.kind != "high":
+            size = int(-key)
+            need = bits if top is None else min(bits, bits + size - top)
+            block = _accepted(segment, panel, kernel, size, need)
+            if block:
+                blocks.append(block)
+                top = size if top is None else max(top, size)
+                continue
+        if panel.depth > 4 * bits + 256:
+            break
+        for half in panel.split():
+            push(segment, half)
+    raise Unreachable(
+        "quadrature over the Lévy measure did not converge; the density may have a pole, "
+        "oscillate without end, or be evaluated to too few digits"
+    )
+
+
+def integrate(segments: Iterable[Segment], factor: Callable[[Real], Real], octaves: int = 0) -> Real:
+    """∫ factor dΠ, to the working precision relative to ∫ |factor| dΠ."""
+    return build_rule(segments, Kernel(factor, octaves)).total()
+
+
+def check_ends(segments: Iterable[Segment], factor: Callable[[Real], Real]) -> None:
+    """Raise `Divergent` if the integral is infinite at an end. Only the rungs are evaluated."""
+    for segment in segments:
+        for panel in segment.roots():
+            while _open_size(segment, panel, Kernel(factor)) == _UNKNOWN:  # settled by 2^20 octaves
+                check_time()
+                panel = next(half for half in panel.split() if half.is_open)
+
+
+def _size(samples: list[Sample], kernel: Kernel) -> int | None:
+    """log₂ of a bound on the integral over a panel, or None if nothing is there."""
+    values = [(u, mass * _envelope(u, kernel)) for u, mass in samples if mass]
+    return max((mag(value) + kernel.size(u) + 1 for u, value in values if value), default=None)
+
+
+def _envelope(u: Real, kernel: Kernel) -> Real:
+    return max(abs(function(u)) for function in (kernel.factor, *kernel.witnesses))
+
+
+def _open_size(segment: Segment, panel: Panel, kernel: Kernel) -> float | None:
+    """The same for all that lies beyond a rung, once the rungs are seen to fall."""
+    if not segment.is_plain(panel) or not panel.a:
+        return _UNKNOWN
+    rungs = [segment.rung(exponent) for exponent in (panel.a, 2 * panel.a)]
+    near, far = (ctx.ldexp(abs(mass) * _envelope(u, kernel), kernel.size(u)) if mass else mass for u, mass in rungs)
+    if not near and not far:
+        return None
+    # Each step of the ladder is twice as wide as the last, so the sum converges if the height halves.
+    if far < 0.495 * near:
+        return mag(near * abs(panel.a) / (1 - 2 * far / near)) + 1
+    settled = abs(panel.a) >= 256 + 128 * kernel.octaves
+    if settled and (far >= near * (1 - 2.0**-40) or abs(panel.a) >= 1 << 20):
+        raise Divergent(segment.end_of(panel))
+    return _UNKNOWN
+
+
+def _accepted(segment: Segment, panel: Panel, kernel: Kernel, size: int, need: int) -> Block | None:
+    """The panel's nodes if they give `need` bits, else None."""
+    order = order_for(need)
+    if panel.kind == "low":
+        # Only a regular end passes. Past the first few rungs, those that do have been found.
+        if abs(panel.a) > 16 + 2 * kernel.octaves + 2 * segment.piece.octaves or not _looks_regular(segment, panel, kernel):
+            return None
+        points = [segment.rung(panel.a).u, segment.rung(panel.a - 64).u]
+    else:
+        points = [sample.u for sample in segment.survey(panel)]
+    low, high = min(points), max(points)
+    frequency = kernel.frequency(low, need) if kernel.frequency else 0
+    if frequency and panel.kind == "log":
+        # In log u an exponential is tame only a panel's width below its own scale.
+        turning = mag((high - low) * frequency)
+        if turning > -min(panel.b - panel.a, need):
+            return None
+    elif frequency * (high - low) > 2 * _RADIANS_PER_NODE * order:
+        return None
+    samples = segment.samples(panel, order)
+    # One panel can span a fall in the bound on the k; the test is scaled to the worst of it.
+    shift = gauss(order).bits - size + max(kernel.size(low), kernel.size(high))
+    allowed = 1 << max(0, gauss(order).bits - need)
+    witnesses = list(kernel.witnesses)
+    if frequency and segment.piece.jump:
+        # A curved map voids the bound above. If n nodes interpolate half the frequency, they integrate all of it.
+        witnesses.append(lambda u: kernel.factor(u) * ctx.expj(u * frequency / 2))
+    values = _resolved(samples, kernel.factor, shift, allowed)
+    if values is None or any(_resolved(samples, witness, shift, allowed) is None for witness in witnesses):
+        return None
+    return Block([sample.u for sample in samples.nodes], list(map(mul, values, gauss(order).weights)), need)
+
+
+def _looks_regular(segment: Segment, panel: Panel, kernel: Kernel) -> bool:
+    """Whether the integrand starts with a whole power of δ."""
+    near, far = (mass * kernel.factor(u) for u, mass in (segment.rung(panel.a - step) for step in (40, 41)))
+    if not near or not far:
+        return False
+    ratio = abs(near / far)
+    return bool(abs(ratio / ctx.ldexp(1, mag(ratio * 0.75)) - 1) < 1e-9)
+
+
+def _resolved(samples: Samples, function: Callable[[Real], Complex], shift: int, allowed: int) -> list[Real] | None:
+    """The integrand at the nodes, if its interpolant also passes through the probes."""
+    order = len(samples.nodes)
+    bits = gauss(order).bits
+    values = [mass * function(u) for u, mass in samples.nodes]
+    probes = [mass * function(u) for _, (u, mass) in samples.probes]
+    if max((mag(value) for value in values + probes if value), default=NO_SIZE) + shift > bits + 16:
+        return None  # the survey missed a peak
+    parts = [(values, probes)]
+    if any(hasattr(value, "_mpc_") for value in values):
+        parts = [([getattr(v, part) for v in values], [getattr(v, part) for v in probes]) for part in ("real", "imag")]
+    for at_nodes, at_probes in parts:
+        integers = [fixed(value, shift) for value in at_nodes]
+        for (xi, _), value in zip(samples.probes, at_probes):
+            if abs((sum(map(mul, integers, interpolation(order, xi))) >> bits) - fixed(value, shift)) > allowed:
+                return None
+    return values

@@ -1,0 +1,24 @@
+"""Expressions as text."""
+
+from __future__ import annotations
+
+from fractions import Fraction
+
+from sympy.printing.str import StrPrinter
+
+from ..numerics.exact import integer_text
+from .symbols import Expr
+
+
+class _Printer(StrPrinter):
+    """sympy's own text, except that integers past Python's limit of 4300 digits print too."""
+
+    def _print_Rational(self, expr: Expr) -> str:
+        number = Fraction(int(expr.p), int(expr.q))
+        return integer_text(number.numerator) + (f"/{integer_text(number.denominator)}" if expr.q != 1 else "")
+
+    _print_Integer = _print_Rational
+
+
+def plain(expr: Expr) -> str:
+    return str(_Printer().doprint(expr))

@@ -1,0 +1,71 @@
+"""Recognising sums of terms c·uᵃ·e⁻ᵇᵘ, without sympy's `expand`, which has no limit."""
+
+from __future__ import annotations
+
+from collections import defaultdict
+from functools import reduce
+
+import sympy
+
+from .symbols import Expr, power
+
+Terms = dict[tuple[Expr, Expr], Expr]  # (a, b) → c
+
+_MOST_TERMS = 64
+_ZERO, _ONE = sympy.S.Zero, sympy.S.One
+
+
+class _OtherShape(Exception):
+    pass
+
+
+def recognised(expr: Expr, variable: Expr) -> Terms | None:
+    try:
+        return _terms(expr, variable)
+    except _OtherShape:
+        return None
+
+
+def linear(expr: Expr, variable: Expr) -> tuple[Expr, Expr] | None:
+    """(intercept, slope), if the expression is a straight line."""
+    terms = recognised(expr, variable)
+    if terms is None or not set(terms) <= {(_ZERO, _ZERO), (_ONE, _ZERO)}:
+        return None
+    return terms.get((_ZERO, _ZERO), _ZERO), terms.get((_ONE, _ZERO), _ZERO)
+
+
+def _terms(expr: Expr, variable: Expr) -> Terms:
+    if not expr.has(variable):
+        return {(_ZERO, _ZERO): expr}
+    if expr == variable:
+        return {(_ONE, _ZERO): _ONE}
+    if expr.is_Add:
+        return _collected([item for term in expr.args for item in _terms(term, variable).items()])
+    if expr.is_Mul:
+        return reduce(_product, (_terms(factor, variable) for factor in expr.args))
+    if isinstance(expr, sympy.sinh | sympy.cosh):
+        return _terms(expr.rewrite(sympy.exp), variable)
+    base, exponent = expr.as_base_exp()
+    if not base.has(variable) and (line := linear(exponent, variable)):
+        return {(_ZERO, -line[1] * sympy.log(base)): power(base, line[0])}
+    if expr.is_Pow and not exponent.has(variable):
+        inner = _terms(base, variable)
+        if len(inner) == 1:
+            (((a, b), c),) = inner.items()
+            return {(a * exponent, b * exponent): power(c, exponent)}
+        if exponent.is_Integer and 0 < exponent < _MOST_TERMS:
+            return reduce(_product, [inner] * int(exponent))
+    raise _OtherShape
+
+
+def _product(left: Terms, right: Terms) -> Terms:
+    return _collected([((a + p, b + q), c * r) for (a, b), c in left.items() for (p, q), r in right.items()])
+
+
+def _collected(items: list[tuple[tuple[Expr, Expr], Expr]]) -> Terms:
+    terms: Terms = defaultdict(lambda: _ZERO)
+    for key, c in items:
+        terms[key] += c
+    if len(terms) > _MOST_TERMS:
+        raise _OtherShape
+    return {key: c for key, c in terms.items() if c != 0}
