@@ -1,0 +1,1 @@
+"""Laplace exponents as numbers: values, vertical lines and scaled derivatives."""

@@ -1,0 +1,65 @@
+"""An exponent that is given as a sympy expression."""
+
+from __future__ import annotations
+
+from collections.abc import Callable
+
+import sympy
+
+from ..numerics.context import Complex, Real, check_time, ctx, precision, round_up, two_to
+from ..numerics.errors import Unreachable, shown
+from ..numerics.limits import limit
+from ..numerics.memo import Memo
+from ..numerics.series import Series
+from ..symbolic import taylor
+from ..symbolic.abscissa import Abscissa
+from ..symbolic.landmarks import far_octave, octaves_of
+from ..symbolic.program import Program, constant
+from ..symbolic.symbols import Expr
+from ..symbolic.walker import Walker
+from .base import Costs, Exponent
+
+
+class Formula(Exponent):
+    def __init__(self, expr: Expr, variable: Expr, mass: Callable[[], Real] | None = None) -> None:
+        """`mass` gives φ(∞), where something better than a numerical limit is known."""
+        self._program, self._known_mass = Program(expr, variable), mass
+        self.octaves = octaves_of(expr)
+        self._abscissa = Abscissa(self._program, self.octaves)
+        self._masses: Memo[Real] = Memo(8)
+        delays = (-call.args[0].coeff(variable) for call in expr.atoms(sympy.exp))
+        self.features = tuple(constant(delay, 64) for delay in delays if delay.is_number and delay.is_positive)
+        steps = len(self._program.steps)
+        weight = steps if taylor.is_elementary(self._program) else 20 * steps
+        self.costs = Costs(10 * weight, 80 * weight, 5 * weight)
+
+    def value(self, s: Real) -> Real:
+        if not s:
+            return s
+        value = self._program(s)
+        if not self._program.is_real(value):
+            raise Unreachable(f"{shown(self._program.expr)} is not real at {ctx.nstr(s, 8)}")
+        return value.real
+
+    def line(self, c: Real, h: Real, start: int, stop: int) -> list[Complex]:
+        walker = Walker(self._program, c, min(h, abs(c)))
+        values = []
+        for k in range(start, stop):
+            check_time()
+            values.append(walker.move(ctx.mpc(c, k * h)) if k else self.value(c))
+        return values
+
+    def series(self, s: Real, r: Real, count: int) -> Series:
+        return taylor.slope_series(self._program, s, r, count)
+
+    def floor(self, unit: Real) -> Real:
+        return self._abscissa.floor(unit)
+
+    def mass(self) -> Real:
+        if self._known_mass:
+            return self._known_mass()
+        with precision(round_up(ctx.prec + 8, 32)):
+            return self._masses.get(ctx.prec, self._limit)
+
+    def _limit(self) -> Real:
+        return limit(lambda far: self.value(two_to(far)), far_octave(self._program.expr), ctx.prec - 8, "φ(∞)")

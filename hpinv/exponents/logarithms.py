@@ -1,0 +1,126 @@
+"""The exponent of a sum of gamma variables, with thousands of terms if need be."""
+
+from __future__ import annotations
+
+import math
+from collections import defaultdict
+from collections.abc import Iterable
+from fractions import Fraction
+
+from mpmath import libmp
+
+from ..numerics.context import MPZ, Complex, Real, check_time, ctx, extra, fixed, mag, octave, real, unfixed
+from ..numerics.elementary import log1p
+from ..numerics.series import Series
+from .base import Costs, Exponent
+
+_FEW = 3  # up to so many scales, separate logarithms are as quick as their product
+
+
+class Logarithms(Exponent):
+    """Σ shape·log(1 + scale·s) + pole·scale·s/(1 + scale·s). The poles are chi-squared noncentralities."""
+
+    def __init__(self, terms: Iterable[tuple[Fraction, Fraction, Fraction]]) -> None:
+        """Each term is (shape, pole, scale)."""
+        merged: dict[Fraction, list[Fraction]] = defaultdict(lambda: [Fraction(0), Fraction(0)])
+        for shape, pole, scale in terms:
+            merged[scale][0] += shape
+            merged[scale][1] += pole
+        self._terms = [(shape, pole, scale) for scale, (shape, pole) in merged.items()]
+        self._by_shape: dict[Fraction, list[Fraction]] = defaultdict(list)
+        for shape, _, scale in self._terms:
+            if shape:
+                self._by_shape[shape].append(scale)
+        self._poles = [(pole, scale) for _, pole, scale in self._terms if pole]
+        self._largest = max(merged)
+        self.index = sum((shape for shape, _, _ in self._terms), Fraction(0))
+        self.monotone = all(shape >= 0 for shape in self._by_shape)
+        self.octaves = 4 + 2 * max(abs(octave(v)) for term in self._terms for v in term if v)
+        point = 18 * len(self._by_shape) + 2 * len(merged) + 10 * len(self._poles)
+        self.costs = Costs(point, 20 * len(merged), 0.3 * len(merged))
+
+    def value(self, s: Real) -> Real:
+        return self.line(s, ctx.zero, 0, 1)[0].real
+
+    def line(self, c: Real, h: Real, start: int, stop: int) -> list[Complex]:
+        values = [ctx.zero] * (stop - start)
+        with extra(4 + len(self._terms).bit_length()):
+            for shape, scales in self._by_shape.items():
+                weight = real(shape)
+                logarithms = _log_product(scales, c, h, range(start, stop))
+                values = [value + weight * logarithm for value, logarithm in zip(values, logarithms)]
+            for pole, scale in self._poles:
+                check_time()
+                weight, rate = real(pole), real(1 / scale)
+                points = (ctx.mpc(c, k * h) for k in range(start, stop))
+                values = [value + weight * s / (rate + s) for value, s in zip(values, points)]
+        return values
+
+    def series(self, s: Real, r: Real, count: int) -> Series:
+        # wⱼ = Σ ρʲ (shape + j·pole/(1 + scale·s)), with ρ = scale·r/(1 + scale·s) ≤ 1.
+        with extra(8 + count.bit_length() + len(self._terms).bit_length()):
+            bits, rows = ctx.prec, []
+            for shape, pole, scale in self._terms:
+                rate = real(1 / scale)
+                ratio = r / (rate + s)
+                rows.append((ratio, real(shape) * ratio, real(pole) * ratio * rate / (rate + s)))
+        shift = bits - max(mag(v) for _, *firsts in rows for v in firsts)
+        terms = [MPZ(0)] * count
+        for ratio, first, pole_first in rows:
+            rho = fixed(ratio, bits)
+            for term, is_pole in ((fixed(first, shift), False), (fixed(pole_first, shift), True)):
+                for j in range(count):
+                    if -2 < term < 2:
+                        break
+                    terms[j] += term * (j + 1) if is_pole else term
+                    term = term * rho >> bits
+            check_time()
+        return Series(terms, ctx.ldexp(1, -shift), 4 * len(rows) * count * (count if self._poles else 1))
+
+    def floor(self, unit: Real) -> Real:
+        with extra(-octave(self._largest) - mag(unit)):
+            return -real(1 / self._largest)
+
+    def mass(self) -> Real:
+        if self.index:
+            return ctx.inf
+        with extra(32):  # the shapes cancel, as in Frullani's integral
+            return ctx.fsum(real(shape) * ctx.ln(real(scale)) + real(pole) for shape, pole, scale in self._terms)
+
+    def moment(self, n: int, s: Real) -> Real:
+        with extra(8 + n.bit_length()):
+            rates = ((real(shape), real(pole), real(1 / scale)) for shape, pole, scale in self._terms)
+            return ctx.factorial(n - 1) * ctx.fsum((a + n * p * b / (b + s)) / (b + s) ** n for a, p, b in rates)
+
+
+def _log_product(scales: list[Fraction], c: Real, h: Real, indices: range) -> list[Complex]:
+    """Σ log(1 + scale·(c + ikh)), by one logarithm of the product where there are many scales."""
+    if not h and len(scales) <= _FEW:
+        return [ctx.fsum(log1p(real(scale) * c) for scale in scales)]
+    with extra(4 - octave(max(scales)) - mag(c or h) if c or h else 0):
+        bits = ctx.prec
+        rates = [real(1 / scale) for scale in scales]
+        starts = [(rate + c) / rate for rate in rates]
+        steps = [h / rate for rate in rates]
+        if len(scales) <= _FEW:
+            raw = [(a._mpf_, b._mpf_) for a, b in zip(starts, steps)]
+            rows = ([libmp.mpc_log((a, libmp.mpf_mul_int(b, k, bits)), bits) for a, b in raw] for k in indices)
+            return [ctx.make_mpc(row[0]) if len(row) == 1 else ctx.fsum(map(ctx.make_mpc, row)) for row in rows]
+        origin = ctx.ln(ctx.fprod(starts))
+        slopes = [b / a for a, b in zip(starts, steps)]
+        exact, rough = [fixed(slope, bits) for slope in slopes], [float(slope) for slope in slopes]
+        return [origin + _log_of_factors(exact, rough, k, bits) if k else origin for k in indices]
+
+
+def _log_of_factors(exact: list[int], rough: list[float], k: int, bits: int) -> Complex:
+    """log Π (1 + ik·slope). Doubles are enough to count the turns."""
+    check_time()
+    re, im, dropped = MPZ(1) << bits, MPZ(0), 0
+    for start in range(0, len(exact), 16):
+        for slope in exact[start : start + 16]:
+            re, im = re - k * (im * slope >> bits), im + k * (re * slope >> bits)
+        surplus = max(0, max(re.bit_length(), im.bit_length()) - bits - 1)
+        re, im, dropped = re >> surplus, im >> surplus, dropped + surplus
+    logarithm = ctx.ln(ctx.mpc(unfixed(re, bits - dropped), unfixed(im, bits - dropped)))
+    turns = round((math.fsum(math.atan(k * slope) for slope in rough) - float(logarithm.imag)) / (2 * math.pi))
+    return logarithm + ctx.mpc(0, 2 * turns * ctx.pi)

@@ -1,0 +1,174 @@
+"""The exponent of a Lévy measure, by quadrature."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from dataclasses import replace
+from fractions import Fraction
+from itertools import pairwise
+from typing import NamedTuple
+
+from ..numerics.context import LN2, Complex, Real, check_time, ctx, extra, mag, octave, precision, real, round_up
+from ..numerics.elementary import exp, expm1
+from ..numerics.errors import Unreachable
+from ..numerics.memo import Memo
+from ..numerics.series import Series
+from ..quadrature.rule import Divergent, Kernel, build_rule, integrate
+from ..quadrature.segment import End, Function, Piece, Segment
+from .base import Costs, Exponent
+from .sums import along_line, poisson_weights
+
+
+class Continuation(NamedTuple):
+    """A piece's density past its upper end, where it may be negative. It is analytic up to `reach`."""
+
+    density: Function
+    reach: End
+
+
+class Measure(Exponent):
+    """∫ (1 − e⁻ˢᵘ) Π(du), or −∫ e⁻ˢᵘ Π(du) if not `compensated`."""
+
+    costs = Costs(1500, 40_000, 100)
+
+    def __init__(
+        self,
+        pieces: Sequence[Piece],
+        continuations: Sequence[Continuation] = (),
+        features: Sequence[Fraction] | None = None,
+        compensated: bool = True,
+    ) -> None:
+        """`pieces` ascend. `features` must be given for pieces with a `jump` map."""
+        self._pieces, self._continuations, self._compensated = pieces, continuations, compensated
+        self._segments = [segment for piece in pieces for segment in piece.segments()]
+        self._kinks: Memo[dict[Fraction, Exponent]] = Memo(8)
+        self._masses: Memo[Real] = Memo(8)
+        self.octaves = max(piece.octaves for piece in pieces)
+        if features is None:
+            points = {point for piece in pieces for point in (piece.low, piece.high, *piece.landmarks)}
+            features = sorted(point for point in points if isinstance(point, Fraction) and point)
+            self.jump_range = Fraction(pieces[0].low), pieces[-1].high
+        self.features = tuple(features)
+        self.octaves += max((abs(octave(feature)) for feature in features), default=0)
+
+    def value(self, s: Real) -> Real:
+        kernel = expm1 if self._compensated else exp
+        return -integrate(self._segments, lambda u: kernel(-s * u), _octaves(s)) if s or not self._compensated else s
+
+    def magnitude(self, s: Real) -> Real:
+        if self._compensated:
+            return super().magnitude(s)
+        rule = build_rule(self._segments, Kernel(lambda u: exp(-s * u), _octaves(s)))
+        return ctx.fsum((weight for block in rule.blocks for weight in block.weights), absolute=True)
+
+    def line(self, c: Real, h: Real, start: int, stop: int) -> list[Complex]:
+        top = h * stop
+        size = mag(top)
+        kernel = Kernel(
+            lambda u: u * exp(-c * u),
+            max(_octaves(c), _octaves(top)),
+            size=lambda u: min(size, 2 - mag(u)),
+            frequency=lambda u, bits: top,
+        )
+        origin = self.value(c)
+        return [origin + change for change in along_line(build_rule(self._segments, kernel), h, start, stop)]
+
+    def series(self, s: Real, r: Real, count: int) -> Series:
+        tilt, last = ctx.fsub(r, s, exact=True), max(1, count - 1)
+
+        def size(u: Real) -> int:
+            v = r * u
+            return mag(r) + (0 if v <= last else int((last * ctx.ln(v / last) + last - v) / LN2))
+
+        def frequency(u: Real, bits: int) -> Real:
+            # A Poisson weight is a Gaussian of width √v, which needs fewer nodes than e⁻ᵛ once v is large.
+            spread = max(bits, 20) * LN2 / 2
+            return r if r * u <= spread else r * ctx.sqrt(spread / (r * u))
+
+        kernel = Kernel(lambda u: u * exp(tilt * u), _octaves(r) + count.bit_length(), size, frequency)
+        return poisson_weights(build_rule(self._segments, kernel), r, count)
+
+    def moment(self, n: int, s: Real) -> Real:
+        try:
+            with extra(n.bit_length()):
+                return integrate(self._segments, lambda u: u**n * exp(-s * u), _octaves(s) + 2 * n.bit_length())
+        except Divergent:
+            if s:
+                raise
+            return ctx.inf
+
+    def mass(self) -> Real:
+        with precision(round_up(ctx.prec, 32)):
+            return self._masses.get(ctx.prec, lambda: self.moment(0, ctx.zero))
+
+    def excess(self) -> Exponent:
+        twin = Measure(self._pieces, (), self.features, compensated=False)
+        twin._segments = self._segments  # the samples are cached by segment
+        return twin
+
+    def floor(self, unit: Real) -> Real:
+        far = 1 << (64 + self.octaves + 2 * max(0, -mag(unit))).bit_length()
+        ends = [(segment, way) for segment in self._segments for way in ((1, -1) if segment.unbounded else (-1,))]
+        # Without a map, only an infinite end has large jumps.
+        rates = [_decay_rate(segment, way * far) for segment, way in ends if way > 0 or segment.piece.jump]
+        with precision(far):
+            return -min(rates, default=ctx.inf)
+
+    def kinks(self, x: Fraction) -> dict[Fraction, Exponent]:
+        # The kernels of inversion at x are below the rounding by 8x, so continuations may end there.
+        end = Fraction(2) ** (octave(x) + 4)
+        if not self._continuations:
+            return {}
+        reach = min(continuation.reach for continuation in self._continuations)
+        if isinstance(reach, Fraction) and reach <= end:
+            if reach < x * Fraction(9, 8):
+                return {}
+            end = (reach + x) / 2
+        return self._kinks.get(end, lambda: self._expand(end))
+
+    def _expand(self, end: Fraction) -> dict[Fraction, Exponent]:
+        """At each edge b, the transform of (density to the right) − (density to the left, continued)."""
+        changes: dict[Fraction, list[tuple[int, Function]]] = {}
+        for piece, continuation in zip(self._pieces, self._continuations):
+            for sign, edge in ((1, piece.low), (-1, piece.high)):
+                if isinstance(edge, Fraction) and 0 < edge < end:
+                    changes.setdefault(edge, []).append((sign, continuation.density))
+        marks = sorted({mark for piece in self._pieces for mark in piece.landmarks})
+        kinks: dict[Fraction, Exponent] = {}
+        for edge, sides in changes.items():
+            piece = Piece(_difference(edge, sides), Fraction(0), end - edge, octaves=self.octaves)
+            piece = replace(piece, landmarks=[mark - edge for mark in marks if edge < mark < end])
+            kinks[edge] = Measure([piece], compensated=False)
+        return kinks
+
+
+def _octaves(s: Real) -> int:
+    return abs(mag(s)) if s else 0
+
+
+def _difference(edge: Fraction, sides: list[tuple[int, Function]]) -> Function:
+    def density(v: Real) -> Real:
+        # Where the two sides meet, they cancel to about v/edge.
+        with extra(min(octave(edge) - mag(v), 1 << 18)):
+            u = real(edge) + v
+            with precision(ctx.prec if len(sides) == 1 else 2 * ctx.prec):
+                return ctx.fsum(sign * side(u) for sign, side in sides)
+
+    return density
+
+
+def _decay_rate(segment: Segment, exponent: int) -> Real:
+    """The exponential rate at which the mass falls towards one end, from the safe side."""
+    try:
+        rungs = [segment.rung(exponent * step) for step in (1, 2, 4)]
+    except Unreachable:
+        check_time()
+        return ctx.zero
+    if rungs[2].u < 1.5 * rungs[1].u or not rungs[2].u:
+        return ctx.inf
+    if not all(rung.mass for rung in rungs):
+        return ctx.zero
+    with precision(abs(exponent)):
+        early, late = ((ctx.ln(abs(a.mass / b.mass))) / (b.u - a.u) for a, b in pairwise(rungs))
+        rate = early if early <= late else late - 2 * (early - late)
+        return max(rate, ctx.zero)

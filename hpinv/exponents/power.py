@@ -1,0 +1,88 @@
+"""The exponent of a Lévy density c·u^(−1−α)·e^(−bu) on the half-line, for α ≠ 0."""
+
+from __future__ import annotations
+
+from fractions import Fraction
+
+from mpmath import libmp
+
+from ..numerics.context import MPZ, Complex, Real, check_time, ctx, extra, fixed, mag, octave, real
+from ..numerics.series import Series
+from .base import Exponent
+
+
+class Power(Exponent):
+    """weight·((base + stretch·s)^α − base^α), with α < 1. For α < 0 the jumps are gamma and finite in number."""
+
+    def __init__(
+        self, weight: Fraction, alpha: Fraction, base: Fraction, stretch: Fraction, compensated: bool = True
+    ) -> None:
+        self._weight, self._alpha, self._base, self._stretch = weight, alpha, base, stretch
+        self._compensated = compensated and bool(base)
+        self.monotone = alpha >= -1 and weight * alpha > 0
+        self.features = (-alpha * stretch / base,) if alpha < -1 else ()
+        self.index = float("inf") if alpha > 0 else Fraction(0)
+        self.octaves = max(abs(octave(v)) for v in (weight, alpha, base or stretch, stretch)) * 2 + 4
+
+    def value(self, s: Complex) -> Complex:
+        with extra(self._lost(s)):
+            alpha = real(self._alpha)
+            power = (real(self._base) + real(self._stretch) * s) ** alpha
+            return real(self._weight) * (power - real(self._base) ** alpha if self._compensated else power)
+
+    def line(self, c: Real, h: Real, start: int, stop: int) -> list[Complex]:
+        with extra(self._lost(c or h)):
+            bits, alpha, stretch = ctx.prec, real(self._alpha), real(self._stretch)
+            weight, exponent = real(self._weight)._mpf_, alpha._mpf_
+            across, step = (real(self._base) + stretch * c)._mpf_, (stretch * h)._mpf_
+            origin = (real(self._base) ** alpha if self._compensated else ctx.zero)._mpf_
+        values = []
+        for k in range(start, stop):
+            check_time()
+            power = libmp.mpc_pow_mpf((across, libmp.mpf_mul_int(step, k, bits)), exponent, bits)
+            values.append(ctx.make_mpc(libmp.mpc_mul_mpf(libmp.mpc_sub_mpf(power, origin, bits), weight, bits)))
+        return values
+
+    def series(self, s: Real, r: Real, count: int) -> Series:
+        # w_{j+1} = w_j·ρ·(j − α)/j: every factor is positive.
+        with extra(8 + count.bit_length() + max(0, octave(self._alpha))):
+            bits, alpha, stretch = ctx.prec, real(self._alpha), real(self._stretch)
+            shifted = real(self._base) + stretch * s
+            ratio = stretch * r / shifted
+            first = real(self._weight) * alpha * ratio * shifted**alpha
+            rho, top, bottom = fixed(ratio, bits), self._alpha.numerator, self._alpha.denominator
+        term, terms = MPZ(1) << bits, []
+        for j in range(1, count + 1):
+            terms.append(term)
+            term = (term * rho >> bits) * (j * bottom - top) // (j * bottom)
+        return Series(terms, ctx.ldexp(first, -bits), 4 * count * (max(terms, default=0) >> bits))
+
+    def floor(self, unit: Real) -> Real:
+        rate = self._base / self._stretch
+        with extra(octave(rate) - mag(unit) if rate else 0):
+            return -real(rate)
+
+    def mass(self) -> Real:
+        if self._alpha > 0:
+            return ctx.inf
+        with extra(self._lost(ctx.inf)):
+            return -real(self._weight) * real(self._base) ** real(self._alpha)
+
+    def excess(self) -> Exponent:
+        return Power(self._weight, self._alpha, self._base, self._stretch, compensated=False)
+
+    def moment(self, n: int, s: Real) -> Real:
+        if not s and not self._base:
+            return ctx.inf
+        with extra(self._lost(ctx.inf) + n.bit_length()):
+            alpha, stretch = real(self._alpha), real(self._stretch)
+            falling = alpha * ctx.rf(real(1 - self._alpha), n - 1)
+            return real(self._weight) * falling * stretch**n * (real(self._base) + stretch * s) ** (alpha - n)
+
+    def _lost(self, s: Complex) -> int:
+        """The power amplifies rounding by |α log|, and the two powers agree to about α·stretch·s/base."""
+        size = mag(s) if s and s != ctx.inf else 0
+        lost = 6 + abs(octave(self._alpha)) + (abs(size) + self.octaves).bit_length()
+        if self._compensated and s:
+            lost += max(0, octave(self._base) - octave(self._stretch) - mag(s))
+        return lost

@@ -1,0 +1,99 @@
+"""The two inner loops of quadrature: a rule applied to every point of a line, and to every order."""
+
+from __future__ import annotations
+
+import math
+
+from mpmath import libmp
+
+from ..numerics.context import LN2, MPZ, Complex, Real, check_time, ctx, extra, fixed, mag, two_to, unfixed
+from ..numerics.series import Series
+from ..quadrature.rule import Block, Rule
+
+
+def along_line(rule: Rule, h: Real, start: int, stop: int) -> list[Complex]:
+    """Σ W·(1 − e^(−ikhu))/u over the nodes, for start ≤ k < stop."""
+    bits = ctx.prec + 2 * stop.bit_length() + 8  # the three-term recurrence loses k² ulps
+    shift, top = bits - rule.size, h * stop
+    near: list[Block] = []
+    far: list[Block] = []
+    for block in rule.blocks:
+        (near if max(map(mag, block.points)) + mag(top) <= 0 else far).append(block)
+    with extra(bits - ctx.prec):
+        re, im = _by_recurrence(far, h, stop, bits, shift)
+        moments = _moments(near, top, bits, shift)
+    values = []
+    for k in range(start, stop):
+        a = b = MPZ(0)
+        for j in range(len(moments), 0, -1):  # Horner's rule for Σ (−1)^(j+1) (ik/stop)ʲ mⱼ/j!
+            a, b = -(b * k // (stop * j)), (a + moments[j - 1]) * k // (stop * j)
+            a, b = (a, b) if j == 1 else (-a, -b)
+        values.append(ctx.mpc(unfixed(re[k] + a, shift), unfixed(im[k] + b, shift)))
+    return values
+
+
+def _by_recurrence(blocks: list[Block], h: Real, stop: int, bits: int, shift: int) -> tuple[list[int], list[int]]:
+    """Both A(1 − cos kθ) and A sin kθ obey yₖ₊₁ = 2 cos θ·yₖ − yₖ₋₁, the first with a constant added."""
+    cosines, versines, sines = [], [], []
+    for block in blocks:
+        for u, weight in zip(block.points, block.weights):
+            cos, sin = libmp.mpf_cos_sin((h * u)._mpf_, bits + 2 * stop.bit_length())
+            cos, sin = libmp.to_fixed(cos, 2 * bits), libmp.to_fixed(sin, 2 * bits)
+            amplitude = fixed(weight / u, shift)
+            cosines.append(cos >> (bits - 1))
+            versines.append(amplitude - (amplitude * cos >> 2 * bits))
+            sines.append(amplitude * sin >> 2 * bits)
+    constants = [2 * versine for versine in versines]
+    re, im = [0], [0]
+    re_last = im_last = [0] * len(cosines)
+    for _ in range(1, stop):
+        check_time()
+        re.append(sum(versines))
+        im.append(sum(sines))
+        versines, re_last = [(c * y >> bits) - z + d for c, y, z, d in zip(cosines, versines, re_last, constants)], versines
+        sines, im_last = [(c * y >> bits) - z for c, y, z in zip(cosines, sines, im_last)], sines
+    return re, im
+
+
+def _moments(blocks: list[Block], top: Real, bits: int, shift: int) -> list[int]:
+    """mⱼ = Σ W·(top·u)ʲ/u. Where top·u < 1, a few of these replace the recurrence."""
+    moments: list[int] = []
+    for block in blocks:
+        ratios = [fixed(top * u, bits) for u in block.points]
+        terms = [fixed(top * weight, shift) for weight in block.weights]
+        factorial = 1
+        for j in range(bits):
+            factorial *= j + 1
+            if max(map(abs, terms)) <= factorial:
+                break
+            if j == len(moments):
+                moments.append(0)
+            moments[j] += sum(terms)
+            terms = [term * ratio >> bits for term, ratio in zip(terms, ratios)]
+    return moments
+
+
+def poisson_weights(rule: Rule, r: Real, count: int) -> Series:
+    """r·Σ W·e⁻ᵛvʲ/j! over the nodes, with v = ru, for j < count."""
+    bits = ctx.prec + count.bit_length() + 8
+    shift, nats = bits - rule.size, bits * LN2
+    totals = [MPZ(0)] * count
+    for block in rule.blocks:
+        check_time()
+        low, high = (float(r * extreme(block.points)) for extreme in (min, max))
+        # Only orders within a few standard deviations of v count, and they start from a small term.
+        first = int(min(count - 1, max(0.0, low - math.sqrt(2 * low * nats))))
+        rise = high - first - (first * math.log(high / first) if first else 0)
+        more = int(min(rise, high * high) / LN2) + 8 if first < count - 1 else 0
+        with extra(bits - ctx.prec + int(high).bit_length() + 8):
+            means = [r * u for u in block.points]
+            inverse = r / ctx.factorial(first)
+            starts = (weight * inverse * ctx.exp(-v) * v**first for weight, v in zip(block.weights, means))
+            terms = [fixed(term, shift + more) for term in starts]
+            ratios = [fixed(v, bits) for v in means]
+        for j in range(first, count):
+            totals[j] += sum(terms) >> more
+            if j > high and max(map(abs, terms)) >> more == 0:
+                break
+            terms = [(term * ratio >> bits) // (j + 1) for term, ratio in zip(terms, ratios)]
+    return Series(totals, two_to(-shift), 1 << (bits - ctx.prec))
