@@ -1,0 +1,122 @@
+"""The Laplace transforms that get inverted. Both routes see a transform only through this interface."""
+
+from __future__ import annotations
+
+from abc import ABC, abstractmethod
+from dataclasses import dataclass
+from fractions import Fraction
+from functools import cached_property
+
+from ..exponents.base import Exponent
+from ..numerics.context import Complex, Real, ctx, extra, mag, precision
+from ..numerics.elementary import exp, expm1
+from ..numerics.series import Series, growth_bits
+
+
+@dataclass(frozen=True)
+class Image(ABC):
+    """G(s) = ∫ e⁻ˢʸ g(y) dy, where g belongs to the law with this exponent."""
+
+    exponent: Exponent
+
+    @abstractmethod
+    def log_bound(self, s: Real) -> Real:
+        """log ∫ e⁻ˢʸ |g(y)| dy or more, for real s. It is convex."""
+
+    @abstractmethod
+    def line(self, c: Real, h: Real, start: int, stop: int) -> list[Complex]:
+        """G(c + ikh) for start ≤ k < stop."""
+
+    @abstractmethod
+    def series(self, s: Real, r: Real, count: int) -> Series:
+        """G(s − rz), to `count` terms."""
+
+    def floor(self, unit: Real) -> Real:
+        return self.exponent.floor(unit)
+
+    def jump_scales(self) -> tuple[Fraction, ...] | None:
+        """The jump sizes that could make |G| revive along a line, or None if there can be no revival."""
+        return None if self.exponent.monotone else self.exponent.features
+
+
+@dataclass(frozen=True)
+class Density(Image):
+    """ψ = e^(−φ)."""
+
+    def log_bound(self, s: Real) -> Real:
+        return -self.exponent.value(s)
+
+    def line(self, c: Real, h: Real, start: int, stop: int) -> list[Complex]:
+        return [ctx.exp(-value) for value in self.exponent.line(c, h, start, stop)]
+
+    def series(self, s: Real, r: Real, count: int) -> Series:
+        return self.exponent.series(s, r, count - 1).exp_of_integral().scaled(exp(-self.exponent.value(s)))
+
+
+@dataclass(frozen=True)
+class BesideAtom(Image):
+    """ψ − ψ(∞), for finitely many jumps. Left in, the atom would hide a small density."""
+
+    @cached_property
+    def _excess(self) -> Exponent:
+        return self.exponent.excess()
+
+    def log_bound(self, s: Real) -> Real:
+        with extra(self._guard):
+            return ctx.ln(expm1(-self._excess.value(s))) - self.exponent.mass()
+
+    def line(self, c: Real, h: Real, start: int, stop: int) -> list[Complex]:
+        with extra(self._guard):
+            atom = exp(-self.exponent.mass())
+            return [atom * expm1(-value) for value in self._excess.line(c, h, start, stop)]
+
+    def series(self, s: Real, r: Real, count: int) -> Series:
+        with extra(self._guard):
+            rest = -self._excess.value(s)
+            whole = self._excess.series(s, r, count - 1).exp_of_integral().scaled(exp(rest))
+            return whole.with_constant(expm1(rest)).scaled(exp(-self.exponent.mass()))
+
+    @cached_property
+    def _guard(self) -> int:
+        with precision(32):
+            return mag(self.exponent.mass())
+
+
+@dataclass(frozen=True)
+class Survival(Image):
+    """(1 − ψ)/s, the transform of the survival function. It is regular at 0 if the tail is light."""
+
+    def log_bound(self, s: Real) -> Real:
+        return ctx.ln(-expm1(-self.exponent.value(s)) / s)
+
+    def line(self, c: Real, h: Real, start: int, stop: int) -> list[Complex]:
+        values = self.exponent.line(c, h, start, stop)
+        return [expm1(-value) / ctx.mpc(-c, -k * h) for k, value in enumerate(values, start)]
+
+    def series(self, s: Real, r: Real, count: int) -> Series:
+        with extra(growth_bits(s, r, count)):
+            phi = self.exponent.value(s)
+            negated = self.exponent.series(s, r, count - 1).exp_of_integral().scaled(-exp(-phi))
+            return negated.with_constant(-expm1(-phi)).over_linear(s, r)
+
+
+@dataclass(frozen=True)
+class Cumulative(Image):
+    """G/s, the transform of the integral of g."""
+
+    inner: Image
+
+    def log_bound(self, s: Real) -> Real:
+        return self.inner.log_bound(s) - ctx.ln(s)
+
+    def line(self, c: Real, h: Real, start: int, stop: int) -> list[Complex]:
+        return [value / ctx.mpc(c, k * h) for k, value in enumerate(self.inner.line(c, h, start, stop), start)]
+
+    def series(self, s: Real, r: Real, count: int) -> Series:
+        return self.inner.series(s, r, count).over_linear(s, r)
+
+    def floor(self, unit: Real) -> Real:
+        return ctx.zero
+
+    def jump_scales(self) -> tuple[Fraction, ...] | None:
+        return self.inner.jump_scales()

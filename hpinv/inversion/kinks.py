@@ -1,0 +1,117 @@
+"""Taking the kinks out of a law whose Lévy density has edges.
+
+With φ = φ₀ + Σ e⁻ᵇˢ V_b(s), the transform is ψ₀·Π Σₘ e⁻ᵐᵇˢ (−V_b)ᵐ/m!. Each term is a smooth function
+delayed by Σ mb, so only the finitely many with a delay up to x contribute there.
+"""
+
+from __future__ import annotations
+
+import math
+from collections import defaultdict
+from collections.abc import Callable
+from dataclasses import dataclass
+from fractions import Fraction
+from functools import reduce
+from typing import Any
+
+from ..exponents.base import Exponent
+from ..exponents.points import delay
+from ..numerics.context import Complex, Real, ctx, extra, mag, octave, real
+from ..numerics.elementary import exp
+from ..numerics.series import Series
+from .images import Image
+
+MAX_PRODUCTS = 3000
+Counts = tuple[int, ...]
+
+
+@dataclass(frozen=True)
+class DelayedTerm(Image):
+    """ψ₀ times the sum of the products Π (−V_b)ᵐ/m! that share one delay."""
+
+    places: tuple[Fraction, ...]
+    kinks: tuple[Exponent, ...]
+    products: tuple[Counts, ...]
+
+    def log_bound(self, s: Real) -> Real:
+        def compute() -> tuple[Real, list[Real]]:
+            sizes = [kink.magnitude(s) for kink in self.kinks]
+            spill = ctx.fsum(exp(-real(b) * s) * size for b, size in zip(self.places, sizes))
+            return spill - self.exponent.value(s), sizes
+
+        log_base, sizes = self._shared(("bound", s), compute, 1)
+        return log_base + ctx.ln(self._combined(sizes))
+
+    def line(self, c: Real, h: Real, start: int, stop: int) -> list[Complex]:
+        def compute() -> list[tuple[Complex, list[Complex]]]:
+            rows = zip(self.exponent.line(c, h, start, stop), *(kink.line(c, h, start, stop) for kink in self.kinks))
+            return [self._split(ctx.mpc(c, k * h), phi, kinks) for k, (phi, *kinks) in enumerate(rows, start)]
+
+        rows = self._shared(("line", c, h, start, stop), compute, stop - start)
+        return [base * self._combined(factors) for base, factors in rows]
+
+    def series(self, s: Real, r: Real, count: int) -> Series:
+        slope, values, factors = self.exponent.series(s, r, count), [], []
+        for b, kink in zip(self.places, self.kinks):
+            values.append(kink.value(s))
+            kink_slope = kink.series(s, r, count)
+            factors.append(_cut(kink_slope.integral(-values[-1]), count))
+            change = kink_slope.plus(factors[-1].scaled(real(b) * r)).times(delay(b, s, r, count))
+            slope = slope.plus(change.scaled(-1))
+        base = _cut(slope, count - 1).exp_of_integral().scaled(self._split(s, self.exponent.value(s), values)[0])
+        products = []
+        for counts in self.products:
+            product = base
+            for factor, m in zip(factors, counts):
+                for j in range(1, m + 1):
+                    product = product.times(factor).scaled(ctx.one / j)
+            products.append(product)
+        return reduce(Series.plus, products)
+
+    def floor(self, unit: Real) -> Real:
+        return max(part.floor(unit) for part in (self.exponent, *self.kinks))
+
+    def jump_scales(self) -> tuple[Fraction, ...] | None:
+        return tuple(b for b in self.exponent.features if b not in self.places and b < self.places[-1]) or None
+
+    def _split(self, s: Complex, phi: Complex, kinks: list[Complex]) -> tuple[Complex, list[Complex]]:
+        """ψ₀(s) and each −V_b(s)."""
+        with extra(mag(s) + octave(self.places[-1]) if s.real * real(self.places[0]) < 2 * ctx.prec else 0):
+            spill = ctx.fsum(exp(-real(b) * s) * kink for b, kink in zip(self.places, kinks))
+        return exp(spill - phi), [-kink for kink in kinks]
+
+    def _combined(self, factors: list[Complex]) -> Complex:
+        total = 0
+        for counts in self.products:
+            product = ctx.one / math.prod(map(math.factorial, counts))
+            for factor, m in zip(factors, counts):
+                product = product * factor**m if m else product
+            total += product
+        return total
+
+    def _shared(self, key: tuple[Any, ...], compute: Callable[[], Any], points: int) -> Any:
+        """φ₀ and the V_b serve every term."""
+        weight = points * (1 + len(self.kinks)) * (500 + ctx.prec // 4)
+        return self.exponent.cache.get((*key, self.kinks, ctx.prec), compute, weight)
+
+
+def delayed_terms(exponent: Exponent, x: Fraction) -> dict[Fraction, DelayedTerm]:
+    """The terms with a delay up to x, by delay. Empty if there is no kink to take out, or if there are too many."""
+    found = exponent.kinks(x)
+    if not found:
+        return {}
+    places = tuple(sorted(found))
+    products: list[tuple[Fraction, Counts]] = [(Fraction(0), ())]
+    for b in places:
+        if sum((x - lag) // b + 1 for lag, _ in products) > MAX_PRODUCTS:
+            return {}
+        products = [(lag + m * b, (*counts, m)) for lag, counts in products for m in range((x - lag) // b + 1)]
+    by_delay = defaultdict(list)
+    for lag, counts in products:
+        by_delay[lag].append(counts)
+    kinks = tuple(found[b] for b in places)
+    return {lag: DelayedTerm(exponent, places, kinks, tuple(counts)) for lag, counts in by_delay.items()}
+
+
+def _cut(series: Series, count: int) -> Series:
+    return series._replace(terms=series.terms[:count])

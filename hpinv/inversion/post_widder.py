@@ -1,0 +1,216 @@
+"""Post-Widder approximants, and their extrapolation to a tolerance."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass, replace
+from functools import lru_cache
+from itertools import pairwise
+from typing import Any
+
+from ..numerics.context import BITS_PER_DIGIT, Real, check_time, ctx, extra, fixed, mag, precision, real, unfixed
+from ..numerics.elementary import exp
+from ..numerics.errors import InputError, Unreachable, shown
+from ..numerics.estimate import Estimate, better, failure
+from ..numerics.exact import MAX_DIGITS, whole_number
+from ..numerics.series import Series
+from .extrapolation import Polynomial, Rational, amplification_bits, bulirsch_stoer_factor
+from .images import Image
+from .ripples import highest_revival
+from .saddle import Saddle
+
+NAME = "post-widder"
+DEFAULT_MAX_ORDER = 4000
+LARGEST_ORDER = 100_000
+EXTRAPOLATIONS = ("polynomial", "rational")
+
+
+@dataclass(frozen=True)
+class PostWidder:
+    """The Post-Widder method, with any of its choices fixed. Pass it as `method=`.
+
+    Args:
+        orders: the orders k₁ < k₂ < …, all of which are used. By default they are chosen, and raised as needed.
+        extrapolation: "polynomial" or "rational".
+        max_order: the highest order to try; 4000 by default.
+        precision: the working precision in decimal digits. By default it is chosen, and raised as needed.
+
+    >>> from hpinv import PostWidder, Stable
+    >>> Stable("1/2").pdf(1, digits=10, method=PostWidder(orders=range(10, 130, 10))).order
+    120
+    """
+
+    orders: Sequence[int] | None = None
+    extrapolation: str = "polynomial"
+    max_order: int | None = None
+    precision: int | None = None
+
+    def __post_init__(self) -> None:
+        check_extrapolation(self.extrapolation, "extrapolation")
+        if self.max_order is not None:
+            object.__setattr__(self, "max_order", whole_number(self.max_order, "max_order", 1, LARGEST_ORDER))
+        if self.precision is not None:
+            object.__setattr__(self, "precision", whole_number(self.precision, "precision", 1, 10 * MAX_DIGITS))
+        if self.orders is not None:
+            object.__setattr__(self, "orders", checked_orders(self.orders))
+            if self.max_order is not None and self.orders[-1] > self.max_order:
+                raise InputError(f"orders go up to {self.orders[-1]}, past max_order={self.max_order}")
+
+
+def check_extrapolation(name: object, argument: str) -> None:
+    if name not in EXTRAPOLATIONS:
+        raise InputError(f"{argument} must be 'polynomial' or 'rational', not {shown(name)}")
+
+
+def checked_orders(orders: Any, largest: int = LARGEST_ORDER) -> tuple[int, ...]:
+    try:
+        listed = tuple(whole_number(k, "each order", 1, largest) for k in orders)
+    except TypeError:
+        raise InputError(f"orders must be a list of whole numbers, not {shown(orders)}") from None
+    if not listed or any(a >= b for a, b in pairwise(listed)):
+        raise InputError(f"orders must be a strictly increasing list that is not empty, not {shown(orders)}")
+    return listed
+
+
+def approximant(image: Image, x: Real, order: int, power: int = 0, tilt: Real = 0) -> tuple[Real, Real]:
+    """The approximant of the `power`-th derivative of g, and its rounding error. It lacks the factor e^(tilt·x)."""
+    rate = order / x
+    s = rate + tilt
+    series = image.series(s, rate, order)
+    if power:
+        # Only the last few terms reach the coefficient that is wanted.
+        series = series._replace(terms=series.terms[-power - 1 :])
+        factor = Series.of([s, -rate])
+        for _ in range(power):
+            series = series.times(factor)
+    return rate * series.at(-1), rate * series.error_at(-1)
+
+
+def expected_count(bits: int, narrowness: float) -> int:
+    """About how many orders an ordinary case takes."""
+    return int(bits / 3.4 + 4 + min(narrowness, 1e4) * math.sqrt(bits) / 6)
+
+
+def first_step(narrowness: float) -> int:
+    """The approximants settle only once k passes (x/σ)²."""
+    return max(2, int(min(narrowness, 1e4) ** 2 / 12))
+
+
+def invert(saddle: Saddle, tolerance: Real, settings: PostWidder, rounds: int = 8) -> Estimate:
+    bits = max(8, mag(saddle.size()) - mag(tolerance))
+    limit = settings.max_order or DEFAULT_MAX_ORDER
+    # The kernel of order k passes a frequency t only if k is about (tx)².
+    lowest = int(min((highest_revival(saddle, tolerance) * real(saddle.x)) ** 2 / 8, 1e9))
+    best = failure("", NAME)
+    schedules = [list(settings.orders)] if settings.orders else _schedules(saddle, bits, limit, lowest)
+    for orders, _ in zip(schedules, range(rounds)):
+        if orders[-1] < lowest:
+            break
+        more = 0
+        for _ in range(4):
+            estimate, missing = _extrapolated(saddle, tolerance, settings, orders, bits + more, lowest)
+            best = better(best, estimate)
+            if estimate.error <= tolerance or estimate.cause:
+                return best
+            if not missing:
+                break
+            if settings.precision:
+                cause = f"rounding at precision={settings.precision} is too large; raise it, or leave it out"
+                return replace(best, cause=cause)
+            more += missing + 16 + more // 2
+    if settings.orders:
+        return replace(best, cause="the orders given are too few or too low; add more, or leave `orders` out")
+    return replace(
+        best,
+        cause=f"Post-Widder did not converge by order {limit}, as happens in deep left tails, at narrow peaks "
+        "and near kinks; try method='auto', or a larger max_order",
+    )
+
+
+def _schedules(saddle: Saddle, bits: int, limit: int, lowest: int) -> Iterator[list[int]]:
+    """Ever wider steps. Later rounds also start high, where distant kinks no longer show."""
+    count = expected_count(bits, min(saddle.narrowness, 6)) * 3 // 2 + 4
+    step, skip = max(first_step(saddle.narrowness), lowest // count), 0
+    if saddle.narrowness > 4 * math.sqrt(limit):  # hopeless: one short round gives a best value
+        count, limit = 6, min(limit, 600)
+    while True:  # the step grows until the limit is met
+        last = saddle.power + (skip + count) * step >= limit
+        if last:
+            step = max(1, (limit - saddle.power) // (skip + count))
+        orders = [k for j in range(1, count + 1) if (k := saddle.power + (skip + j) * step) <= limit]
+        if orders:
+            yield orders
+        if last:
+            return
+        step, skip, count = step * 3, count // 4, count + count // 8
+
+
+def _tilt(saddle: Saddle) -> Real:
+    """θ such that e^(−θy) g(y) is most like a power of y near x, which the approximants handle best."""
+    x = real(saddle.x)
+    if saddle.s * x > -2:
+        return ctx.zero
+    with extra(saddle.guard_bits(saddle.width)):
+        theta = max(saddle.floor, saddle.s - 2 * saddle.width**2 * x)
+        # λ + θ must miss 0, where the transform of the survival function is 0/0.
+        gap = (-theta * x) % 1
+        return theta + (gap + 0.5) % 1 / x if -theta * x < LARGEST_ORDER and not 0.01 < gap < 0.99 else theta
+
+
+@lru_cache(maxsize=64)
+def _loss(orders: tuple[int, ...]) -> int:
+    return amplification_bits(list(orders))
+
+
+def _extrapolated(
+    saddle: Saddle, tolerance: Real, settings: PostWidder, orders: list[int], bits: int, lowest: int
+) -> tuple[Estimate, int]:
+    """The best extrapolant, and the bits that were missing if rounding stopped it."""
+    rational, loss = settings.extrapolation == "rational", _loss(tuple(orders))
+    tilt = _tilt(saddle)
+    working = bits + loss * (2 if rational else 1) + 24 + saddle.power * orders[-1].bit_length()
+    working += 2 * orders[-1].bit_length() + saddle.guard_bits(orders[-1] * saddle.unit)
+    if settings.precision:
+        working = math.ceil(settings.precision * BITS_PER_DIGIT)
+    best, values, noise, quotient, polynomial = failure("", NAME), [], Polynomial(), Rational(), Polynomial()
+    with precision(working):
+        x = real(saddle.x)
+        factor = exp(tilt * x)
+        shift = loss + 24 - mag(tolerance / factor)
+        unit = ctx.ldexp(factor, -shift)
+        allowed, lost = int(tolerance / unit), saddle.guard_bits(orders[-1] * saddle.unit) + 2 - working
+        for count, order in enumerate(orders, 1):
+            try:
+                check_time()
+                value, error = approximant(saddle.image, x, order, saddle.power, tilt)
+            except Unreachable as stop:
+                return replace(best, cause=str(stop)), 0
+            if mag(value) + shift > 16 * working + 4096:  # the approximants dwarf the answer
+                return best, 0
+            error = fixed(error + ctx.ldexp(abs(value), lost), shift) + count
+            rounding = abs(noise.add(order, (-1) ** count * error))
+            values.append(fixed(quotient.add(order, value), shift) if rational else polynomial.add(order, fixed(value, shift)))
+            if settings.orders and count < len(orders):
+                continue
+            spread = _spread(values, orders[0], order)
+            error = ctx.inf if spread is None or order < lowest else unit * (spread + rounding)
+            if error <= best.error:
+                best = Estimate(unfixed(values[-1], shift) * factor, error, NAME, order, working)
+            if error <= tolerance:
+                return best, 0
+            if rounding > allowed // 2 and spread is not None and spread < rounding * count * 64:
+                return best, (rounding // allowed).bit_length() + 2 * (len(orders) - count) + 2
+    return best, 0
+
+
+def _spread(values: list[int], first: int, last: int) -> int | None:
+    """The Bulirsch-Stoer estimate, made safe against a lucky step and against slow convergence.
+
+    The step before the last counts too, since the error can change sign. And where the extrapolants
+    converge only like a power of k, as they do near a kink, the error is some N times the last step.
+    """
+    if len(values) < 3:
+        return None
+    step = max(abs(values[-1] - values[-2]), abs(values[-2] - values[-3]) // 2)
+    return step * math.ceil(bulirsch_stoer_factor(first, last) * len(values) / 2)

@@ -1,0 +1,186 @@
+"""Quantiles: a safeguarded Newton search at a few digits, then Newton steps that double them."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass, replace
+from fractions import Fraction
+from itertools import takewhile
+
+from ..exponents.model import Model
+from ..numerics.context import Real, ctx, fraction, mag, octave, precision, real, two_to
+from ..numerics.errors import Unreachable
+from ..numerics.estimate import Estimate, exactly, failure, rounded
+from ..numerics.exact import MAX_OCTAVES
+from .choice import Method
+from .continuous import Kind
+from .functions import value
+from .lattice import masses
+
+_ROUGH_BITS = 26
+_MAX_STEPS = 400
+
+
+@dataclass(frozen=True)
+class _Search:
+    """Solves P(x) = p ≤ 1/2, where P is the smaller tail of a model with no shift."""
+
+    model: Model
+    kind: Kind
+    p: Fraction
+    method: Method
+
+    def at(self, kind: Kind, x: Fraction, bits: int) -> Estimate:
+        found = value(self.model, kind, x, 0, self.method, bits)
+        if not found.has_bits(bits - 8):
+            raise Unreachable(found.cause)
+        return found
+
+    def is_reached(self, x: Fraction, bits: int) -> bool:
+        """Whether F(x) has come up to the wanted level."""
+        for more in (_ROUGH_BITS, bits + 16, 4 * bits + 256):
+            found = self.at(self.kind, x, more)
+            with precision(more + 16):
+                gap = found.value - real(self.p)
+            if abs(gap) > found.error + ctx.ldexp(found.value, -more - 8):
+                return (gap > 0) == (self.kind == "cdf")
+        raise Unreachable("the probability cannot be told from a value that the distribution function jumps to")
+
+
+def quantile(model: Model, kind: Kind, p: Fraction, method: Method, bits: int) -> Estimate:
+    """The least x with cdf(x) ≥ p, or with sf(x) ≤ p."""
+    if p > Fraction(1, 2):
+        kind, p = ("sf" if kind == "cdf" else "cdf"), 1 - p
+    if (kind == "cdf" and not p) or not (model.parts or model.atoms):
+        return _exact(model.shift, bits)
+    if not p:
+        return exactly(ctx.inf)
+    search = _Search(model.unshifted, kind, p, method)
+    try:
+        jump = _on_a_jump(search, bits)
+        if jump is not None:
+            return _exact(jump + model.shift, bits)
+        return _polished(search, _rough(search), model.shift, bits)
+    except Unreachable as stop:
+        return failure(str(stop))
+
+
+def _exact(x: Fraction, bits: int) -> Estimate:
+    with precision(bits + 40):
+        return exactly(real(x)) if fraction(real(x)) == x else rounded(real(x), method="exact")
+
+
+def _on_a_jump(search: _Search, bits: int) -> Fraction | None:
+    """The quantile, if the distribution function jumps across the level."""
+    model = search.model
+    with precision(32):
+        if ctx.isinf(model.jumps.mass()):
+            return None
+    if search.is_reached(Fraction(0), bits):
+        return Fraction(0)
+    if not model.atoms:
+        return None
+    top = min(model.atoms)
+    while not search.is_reached(top, bits):  # each call checks the time
+        top *= 2
+    points = list(takewhile(lambda y: y <= top + max(model.atoms), (y for y, _ in masses(model.atoms))))
+    low, high = 0, len(points) - 1
+    while high - low > 1:
+        middle = (low + high) // 2
+        low, high = (low, middle) if search.is_reached(points[middle], bits) else (middle, high)
+    just_before = points[high] - (points[high] - points[low]) / 2 ** (bits + 40)
+    return None if model.parts and search.is_reached(just_before, bits) else points[high]
+
+
+def _start(search: _Search) -> Real:
+    """A central point: where φ(1/x) = 1, which is the mean of a narrow law."""
+    exponent = search.model.jumps
+    with precision(32):
+        level = min(ctx.one, exponent.mass() / 2)
+    low, high = -1, 1
+    with precision(48):
+        while exponent.value(two_to(low)) > level and low > -MAX_OCTAVES:
+            low, high = 2 * low, low
+        while exponent.value(two_to(high)) < level and high < MAX_OCTAVES:
+            low, high = high, 2 * high
+        while high - low > 1:
+            middle = (low + high) // 2
+            low, high = (low, middle) if exponent.value(two_to(middle)) > level else (middle, high)
+        s = two_to(low)
+        for _ in range(2):
+            s *= min(2, level / exponent.value(s))
+        return 1 / s
+
+
+def _rough(search: _Search) -> Fraction:
+    """Newton's method in log x on the log-odds, or on their logarithm while they are far off.
+
+    Power-law tails are straight lines in the first, and exponential tails in the second.
+    """
+    y, low, high, stride = ctx.ln(_start(search)), ctx.ninf, ctx.inf, ctx.one
+    for count in range(_MAX_STEPS):
+        with precision(96 + 2 * count):
+            if abs(y) > MAX_OCTAVES * 0.69:
+                raise Unreachable("the quantile lies outside 1e-1000000 to 1e1000000")
+            x = fraction(ctx.exp(y))
+            odds, slope = _log_odds(search, x)
+            target = ctx.ln(real(search.p / (1 - search.p))) * (1 if search.kind == "cdf" else -1)
+            if abs(odds - target) < 2.0**-12:
+                return x
+            low, high = (y, high) if odds < target else (low, y)
+            step = (target - odds) / slope if slope else ctx.sign(target - odds) * ctx.inf
+            if slope and odds * target > 0 and abs(odds) > 2 and slope > abs(odds) / 8:
+                step = ctx.ln(target / odds) * odds / slope
+            if ctx.isinf(high - low):
+                # Overshooting into a tail is costly, so free steps grow by a factor at a time.
+                step, stride = ctx.sign(step) * min(abs(step), stride), stride * 3
+            elif not low < y + step < high or count % 6 == 5:
+                step = (low + high) / 2 - y
+            y += step
+    raise Unreachable("the search for the quantile did not settle")
+
+
+def _log_odds(search: _Search, x: Fraction) -> tuple[Real, Real]:
+    """log(F/(1 − F)) and its derivative in log x."""
+    kind, small = search.kind, search.at(search.kind, x, _ROUGH_BITS).value
+    if small > 0.99:
+        kind = "sf" if kind == "cdf" else "cdf"
+        small = search.at(kind, x, _ROUGH_BITS).value
+    density = value(search.model, "pdf", x, 0, search.method, _ROUGH_BITS)
+    slope = density.value * real(x) / (small * (1 - small)) if density.has_bits(4) and ctx.isfinite(density.value) else 0
+    return ctx.ln(small / (1 - small)) * (1 if kind == "cdf" else -1), slope
+
+
+def _polished(search: _Search, x: Fraction, shift: Fraction, bits: int) -> Estimate:
+    """Each step doubles the bits. The error is the last step in full, so it holds near a kink too."""
+    sign, known = (1 if search.kind == "cdf" else -1), 12
+    best = failure("Newton's method for the quantile did not converge")
+    density, density_bits = None, 0
+    for _ in range(48):
+        try:
+            if density is None or density_bits < known - 8:
+                density_bits = max(_ROUGH_BITS, min(known, bits // 2 + 16))
+                density = search.at("pdf", x, density_bits).value
+            if not density or ctx.isinf(density):
+                return best
+            # P must be known to this many bits for x + shift to have `bits`.
+            lever = mag(real(search.p) / density) - octave(x + shift or x / 2**bits)
+            final = max(_ROUGH_BITS, bits + lever + 5)
+            if final > 8 * bits + 4000:
+                return replace(best, cause="the quantile is too close to zero to have a relative accuracy")
+            working = max(_ROUGH_BITS, min(final, 2 * known + 4))
+            found = search.at(search.kind, x, working)
+        except Unreachable as stop:
+            return replace(best, cause=str(stop))
+        with precision(max(working, bits) + 48 + max(0, mag(density * real(x) / real(search.p)))):
+            gap = real(search.p) - found.value
+            step = sign * gap / density
+            x = fraction(max(real(x) + step, real(x) / 2))
+            error = 2 * (abs(step) + found.error / density)
+            best = replace(found, value=real(x + shift), error=error + ctx.ldexp(real(x), 2 - ctx.prec), cause=best.cause)
+        if best.has_bits(bits):
+            break
+        closeness = min(working, mag(real(search.p)) - mag(gap))
+        known = max(known, min(working, 2 * closeness, closeness + density_bits))
+        if known >= final - 4:
+            density_bits = known  # what remains is a check, for which the old slope will do
+    return best

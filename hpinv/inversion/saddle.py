@@ -1,0 +1,136 @@
+"""The saddle point of e^(sx)·G(s) on the real axis. It gives the size of the answer, and steers both routes."""
+
+from __future__ import annotations
+
+import math
+from fractions import Fraction
+from functools import cached_property
+
+from ..numerics.context import Real, check_time, ctx, extra, mag, octave, precision, real, round_up, two_to, unfixed
+from ..numerics.elementary import exp
+from ..numerics.errors import Unreachable
+from .images import Image
+
+_MAX_STEPS = 20_000
+
+
+class Saddle:
+    """Minimises the convex E(s) = sx + log G(s), to within 1, for the `power`-th derivative of g at x.
+
+    The search visits s = (m + 1/2)·unit for whole m, with unit near 1/x. As E′ ≤ x, nothing is gained
+    on a finer grid or nearer to the abscissa, and neighbouring points share the values of G.
+    """
+
+    def __init__(self, image: Image, x: Fraction, power: int = 0) -> None:
+        self.image, self.x, self.power = image, x, power
+        self.scale = octave(x)
+        self.scale += x >= Fraction(2) ** self.scale  # 2^scale is in (x, 2x]
+        self.unit = two_to(-self.scale)
+        self._energies: dict[int, Real] = {}
+        self._place, self._stride = self._minimise()
+        self.s = self.point(self._place)
+        self.energy = self._energy(self._place)
+
+    def point(self, m: int) -> Real:
+        with precision(abs(m).bit_length() + 4):
+            return unfixed(2 * m + 1, self.scale + 1)
+
+    def rise(self, steps: int) -> float:
+        """E, `steps` units to the right of the saddle, less E at it."""
+        return float(self._energy(self._place + steps) - self.energy)
+
+    def guard_bits(self, reach: Real) -> int:
+        """The bits that s·x and φ take up before their fractional parts, for s within `reach` of the saddle."""
+        return max(0, mag(abs(self.s) + reach) + self.scale + 1, mag(self.energy))
+
+    @cached_property
+    def floor(self) -> Real:
+        return self.image.floor(self.unit)
+
+    @cached_property
+    def width(self) -> Real:
+        """The distance in s over which E rises by 1/2: one over the tilted law's standard deviation."""
+        steps = self._stride
+        for _ in range(_MAX_STEPS):
+            rise = self.rise(steps)
+            if rise >= 2 and (rise < 50 or steps < 4):
+                return steps * self.unit / math.sqrt(2 * rise)
+            steps = steps * 2 if rise < 2 else steps // 3
+        raise Unreachable("the law is too narrow here to resolve")
+
+    @cached_property
+    def narrowness(self) -> float:
+        """x over the tilted standard deviation."""
+        return float(self.width * real(self.x))
+
+    @cached_property
+    def height(self) -> Real:
+        """e^E, which bounds the mass of g near x."""
+        return exp(self.energy)
+
+    def size(self) -> Real:
+        """The saddle-point approximation, taken low so that one pass is usually enough."""
+        return self.height * self.width * max(self.width, abs(self.s)) ** self.power / 32
+
+    def _energy(self, m: int) -> Real:
+        if m not in self._energies:
+            check_time()
+            s, bits = self.point(m), round_up(22 + abs(m).bit_length(), 16)
+            log_bound = self.image.exponent.cache.get((self.image, self.scale, m), lambda: self._log_bound(s, bits), 400)
+            with precision(bits + max(0, mag(log_bound))):
+                self._energies[m] = log_bound + s * real(self.x)
+        return self._energies[m]
+
+    def _log_bound(self, s: Real, bits: int) -> Real:
+        with precision(bits):
+            value = self.image.log_bound(s)
+            if bits - 20 < mag(value) < 1 << 14:
+                with extra(round_up(mag(value), 16)):
+                    value = self.image.log_bound(s)
+        if hasattr(value, "_mpc_") or not ctx.isfinite(value):
+            raise Unreachable("the Laplace transform could not be evaluated on the real axis")
+        return value
+
+    def _minimise(self) -> tuple[int, int]:
+        """The best m, and a first guess of the width in units."""
+        energy = self._energy
+        wall: int | None
+        if energy(2) < energy(0):
+            low, best, high, wall = 0, 2, 8, -1
+            while energy(high) < energy(best):  # ends since E′ tends to x; `_energy` checks the time
+                low, best, high = best, high, high * 4
+        elif energy(2) - energy(0) < 0.01:
+            return 0, 4
+        else:
+            edge = ctx.ldexp(self.floor, self.scale)
+            with extra(mag(edge) if ctx.isfinite(edge) else 0):
+                wall = int(ctx.ceil(edge)) - 1 if ctx.isfinite(edge) else None
+            low, best, high = 0, 0, 2
+            while wall is None or best > wall + 1:
+                low = 2 * best - 2 if wall is None else max(2 * best - 2, wall + 1)
+                if energy(low) >= energy(best):
+                    break
+                best, high = low, best
+        return self._narrow(low, best, high, wall)
+
+    def _narrow(self, low: int, best: int, high: int, wall: int | None) -> tuple[int, int]:
+        energy = self._energy
+        for _ in range(_MAX_STEPS):
+            # By convexity, the slope on one side limits what the other side can gain.
+            left, right = best - low, high - best
+            gain_left = (energy(high) - energy(best)) * left / right if left > 1 else 0
+            gain_right = 0 if right < 3 else (energy(low) - energy(best)) * right / left if left else ctx.inf
+            if max(gain_left, gain_right) <= 1:
+                return best, max(4, 1 << (right.bit_length() - 1))
+            end = low if gain_left > gain_right else high
+            near, far = sorted((end, best))
+            probe = (near + far) // 2
+            if wall is not None and far - wall > 8 * (near - wall):
+                probe = wall + math.isqrt((near - wall) * (far - wall))
+            if energy(probe) < energy(best):
+                low, best, high = (low, probe, best) if probe < best else (best, probe, high)
+            elif probe < best:
+                low = probe
+            else:
+                high = probe
+        raise Unreachable("the saddle point was not found")

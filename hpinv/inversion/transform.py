@@ -1,0 +1,93 @@
+"""Quantities that need no inversion: derivatives of φ and ψ, cumulants, moments and single approximants."""
+
+from __future__ import annotations
+
+from collections.abc import Callable
+from fractions import Fraction
+
+from ..exponents.model import Model
+from ..numerics.context import Real, ctx, extra, mag, octave, precision, real
+from ..numerics.errors import Unreachable
+from ..numerics.estimate import NEAR_ZERO, Estimate, exactly, failure, rounded
+from ..numerics.tables import complete_bell
+from . import post_widder
+from .continuous import Kind
+from .images import Cumulative, Density, Image, Survival
+
+_LOST = 12  # bits; what an exponent may lose of its working precision
+
+
+def exponent_derivative(model: Model, s: Fraction, n: int, bits: int) -> Estimate:
+    """φ⁽ⁿ⁾(s)."""
+
+    def compute() -> tuple[Real, Real]:
+        jumps = model.jumps.moment(n, real(s)) if n else model.jumps.value(real(s)) if s else ctx.zero
+        drift = real(model.shift * s if n == 0 else model.shift if n == 1 else 0)
+        return (jumps + drift) * (-1 if n and n % 2 == 0 else 1), abs(jumps) + abs(drift)
+
+    return _without_cancellation(compute, bits, _conditioning(model, s, n))
+
+
+def transform_derivative(model: Model, s: Fraction, n: int, bits: int) -> Estimate:
+    """ψ⁽ⁿ⁾(s) = (−1)ⁿ E[Xⁿ e⁻ˢˣ], by the Bell polynomial in the tilted cumulants."""
+
+    def compute() -> tuple[Real, Real]:
+        cumulants = [model.jumps.moment(j, real(s)) for j in range(1, n + 1)]
+        if any(map(ctx.isinf, cumulants)):
+            return (-1) ** n * ctx.inf, ctx.inf
+        first, rest = cumulants[:1], cumulants[1:]
+        phi = model.whole.value(real(s)) if s else ctx.zero
+        value = complete_bell([v + real(model.shift) for v in first] + rest)
+        size = complete_bell([v + abs(real(model.shift)) for v in first] + rest) if model.shift < 0 else value
+        return (-1) ** n * value * ctx.exp(-phi), size * ctx.exp(-phi) * (1 + abs(phi))
+
+    if n > 16 and s > 0 and model.shift >= 0:
+        # One series gives all orders at once: ψ⁽ⁿ⁾(s) = n!·pₙ/(−s)ⁿ.
+        with precision(bits + 32 + n.bit_length()):
+            factor = ctx.factorial(n) / real(-s) ** n / real(s)
+        found = approximant(model, "pdf", (n + 1) / s, n + 1, bits + 2).times(factor)
+        return Estimate(found.value, found.error + ctx.ldexp(abs(found.value), -bits - 16), "direct", None, found.bits, found.cause)
+    return _without_cancellation(compute, bits, _conditioning(model, s, n))
+
+
+def approximant(model: Model, kind: Kind, x: Fraction, order: int, bits: int) -> Estimate:
+    """f_k(x), F_k(x) or 1 − F_k(x), with no tilt and no kink taken out."""
+    whole = model.whole
+    images: dict[Kind, Image] = {"pdf": Density(whole), "cdf": Cumulative(whole, Density(whole)), "sf": Survival(whole)}
+    working, found = bits + 32 + 2 * order.bit_length(), failure("")
+    try:
+        for _ in range(12):
+            with precision(working):
+                guard = mag(whole.value(order / real(x))) + order.bit_length()
+                with extra(guard):
+                    value, error = post_widder.approximant(images[kind], real(x), order)
+                found = Estimate(value, error + ctx.ldexp(abs(value), _LOST - working), post_widder.NAME, order, working)
+            if found.has_bits(bits):
+                return found
+            working += bits + mag(error) - mag(value) + 8 if abs(value) > 4 * error else working
+    except Unreachable as stop:
+        return failure(str(stop))
+    return Estimate(ctx.zero, found.error + abs(found.value), cause=NEAR_ZERO)
+
+
+def _conditioning(model: Model, s: Fraction, n: int) -> int:
+    """Bits for the rounding of s, which e⁻ˢᵘ and n-th powers amplify."""
+    return n.bit_length() + (max(0, octave(s) + model.jumps.octaves) if s and model.jumps.features else 0) + 16
+
+
+def _without_cancellation(compute: Callable[[], tuple[Real, Real]], bits: int, guard: int) -> Estimate:
+    """`compute` gives a value and the size of the terms that it is the sum of."""
+    more = guard
+    try:
+        while more < guard + 4 * bits + 4000:
+            with precision(bits + _LOST + more):
+                value, size = compute()
+                if not size or ctx.isinf(value):
+                    return exactly(value)
+                lost = mag(size) - mag(value) if value else ctx.prec
+                if lost + guard <= more + 4:
+                    return rounded(value, _LOST + lost + guard - 8)
+            more = max(2 * more, guard + lost + 8)
+    except Unreachable as stop:
+        return failure(str(stop))
+    return Estimate(ctx.zero, ctx.ldexp(size, -more // 2), cause=NEAR_ZERO)
