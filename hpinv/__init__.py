@@ -1,0 +1,104 @@
+"""Densities, distribution functions and quantiles of non-negative infinitely divisible laws, to any number of digits.
+
+A value is right to the digits asked for, or hpinv says that it could not get there.
+"""
+
+from importlib import import_module
+from typing import TYPE_CHECKING, Any
+
+from .inversion.post_widder import PostWidder
+from .laws.families.chi_squared import ChiSquared
+from .laws.families.gamma import Gamma
+from .laws.families.inverse_gaussian import InverseGaussian
+from .laws.families.ou_gamma import OUGamma
+from .laws.families.ou_poisson import OUPoisson
+from .laws.families.stable import Stable
+from .laws.families.stable_mixture import StableMixture
+from .laws.families.tempered_stable import TemperedStable
+from .laws.families.uniform_mixture import UniformMixture
+from .laws.law import Law
+from .laws.paper import approximant, extrapolate, nninfdiv
+from .laws.parse import parse
+from .numerics.errors import ConvergenceError, ConvergenceWarning, InputError
+from .numerics.value import Value
+
+if TYPE_CHECKING:
+    from .laws.exponent import from_exponent
+    from .laws.integrals import levy_integral, poisson_integral
+    from .laws.levy import from_levy
+    from .symbolic.symbols import n, s, u
+    from .verify.checks import assert_close, check
+    from .verify.cross import CrossCheck, cross_check
+    from .verify.report import Report
+    from .verify.rows import Table
+    from .verify.tablefile import read_table
+    from .verify.tables import table
+
+__version__ = "0.1.0"
+
+__all__ = [
+    # Laws
+    "Law",
+    "ChiSquared",
+    "Gamma",
+    "InverseGaussian",
+    "OUGamma",
+    "OUPoisson",
+    "Stable",
+    "StableMixture",
+    "TemperedStable",
+    "UniformMixture",
+    "from_exponent",
+    "from_levy",
+    "levy_integral",
+    "parse",
+    "poisson_integral",
+    # Symbols
+    "n",
+    "s",
+    "u",
+    # Evaluation
+    "ConvergenceError",
+    "ConvergenceWarning",
+    "InputError",
+    "PostWidder",
+    "Value",
+    # The paper's own steps
+    "approximant",
+    "extrapolate",
+    "nninfdiv",
+    # Verification
+    "CrossCheck",
+    "Report",
+    "Table",
+    "assert_close",
+    "check",
+    "cross_check",
+    "read_table",
+    "table",
+]
+
+# These load on first use: sympy alone takes several times as long to import as all the rest.
+_LAZY = {
+    "laws.exponent": ("from_exponent",),
+    "laws.integrals": ("levy_integral", "poisson_integral"),
+    "laws.levy": ("from_levy",),
+    "symbolic.symbols": ("n", "s", "u"),
+    "verify.checks": ("assert_close", "check"),
+    "verify.cross": ("CrossCheck", "cross_check"),
+    "verify.report": ("Report",),
+    "verify.rows": ("Table",),
+    "verify.tablefile": ("read_table",),
+    "verify.tables": ("table",),
+}
+
+
+def __getattr__(name: str) -> Any:
+    for module, names in _LAZY.items():
+        if name in names:
+            return getattr(import_module(f".{module}", __name__), name)
+    raise AttributeError(f"module 'hpinv' has no attribute {name!r}")
+
+
+def __dir__() -> list[str]:
+    return [*__all__, "__version__"]

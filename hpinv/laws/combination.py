@@ -1,0 +1,113 @@
+"""Sums, scalings, shifts and time changes of laws."""
+
+from __future__ import annotations
+
+import operator
+from collections import Counter
+from collections.abc import Callable
+from fractions import Fraction
+from functools import cached_property
+from typing import Any
+
+from ..exponents.model import Model
+from .definition import Formulas, latex_of
+from .law import Law
+from .parameters import Exact, Rounder, arithmetic, parameter, text_of
+
+Term = tuple[Law, Exact, Exact]  # law, scale, time
+
+
+class Combination(Law):
+    """Σ scale·law.at_time(time) + shift, with independent terms."""
+
+    def __init__(self, terms: tuple[Term, ...], shift: Exact) -> None:
+        super().__init__(terms=terms, shift=shift)
+
+    @property
+    def _constructor(self) -> Callable[..., Any]:
+        return combined
+
+    @cached_property
+    def _key(self) -> Any:
+        return frozenset(Counter(self._parameters["terms"]).items()), self._parameters["shift"]
+
+    @property
+    def derivatives(self) -> str:
+        routes = {law.derivatives for law, _, _ in self._parameters["terms"]}
+        return "quadrature" if "quadrature" in routes else "symbolic"
+
+    def _build(self, rounded: Rounder) -> Model:
+        terms, shift = self._parameters.values()
+        models = [law._model(rounded).rescaled(rounded(scale), rounded(time)) for law, scale, time in terms]
+        return Model.sum([*models, Model(shift=rounded(shift))])
+
+    def _formulas(self) -> Formulas:
+        from ..symbolic.symbols import n, replaced, s, u
+        from .formulas import of_drift, summed
+
+        terms, shift = self._symbols()
+        parts = [of_drift(shift)]
+        for law, scale, time in terms:
+            changes = [(time / scale, {u: u / scale}), (time, {s: scale * s}), (time * scale**n, {s: scale * s})]
+            own = zip(law._known_formulas, changes)
+            parts.append(Formulas(*(None if f is None else factor * replaced(f, change) for f, (factor, change) in own)))
+        return summed(parts)
+
+    def __repr__(self) -> str:
+        def factor(value: Exact) -> str:
+            text = text_of(value)
+            return f"({text})" if any(mark in text[1:] for mark in " /") else text
+
+        return self._spelt(repr, factor, "{}*{}", lambda text, time: f"{text}.at_time({text_of(time)})")
+
+    def _latex(self) -> str:
+        def factor(value: Exact) -> str:
+            return rf"\left({latex_of(value)}\right)" if getattr(value, "is_Add", False) else latex_of(value)
+
+        return self._spelt(latex_of, factor, r"{}\,{}", lambda text, time: f"{text}_{{t={latex_of(time)}}}")
+
+    def _spelt(
+        self, name: Callable[[Law], str], factor: Callable[[Exact], str], product: str, timed: Callable[[str, Exact], str]
+    ) -> str:
+        terms, shift = self._parameters.values()
+        texts = []
+        for law, scale, time in terms:
+            text = name(law) if time == 1 else timed(name(law), time)
+            texts.append(text if scale == 1 else product.format(factor(scale), text))
+        return " + ".join(texts + [factor(shift)] * (shift != 0))
+
+
+def combined(terms: tuple[Term, ...], shift: Exact) -> Law:
+    """The checked and flattened law, for terms that come from a substitution or a pickle."""
+    laws = [transformed(law, parameter(scale, "a scale factor"), parameter(time, "t")) for law, scale, time in terms]
+    return joined(*laws, parameter(shift, "a shift", low=None))
+
+
+def transformed(law: Law, scale: Exact, time: Exact) -> Law:
+    terms, shift = _parts(law)
+    scaled = tuple((inner, _times(a, scale), _times(t, time)) for inner, a, t in terms)
+    return _simplest(scaled, _times(_times(shift, scale), time))
+
+
+def joined(*items: Law | Exact) -> Law:
+    terms: list[Term] = []
+    shift = Fraction(0)
+    for item in items:
+        more, offset = _parts(item) if isinstance(item, Law) else ((), item)
+        terms += more
+        shift = arithmetic(operator.add, shift, offset)
+    return _simplest(tuple(terms), shift)
+
+
+def _times(a: Exact, b: Exact) -> Exact:
+    return arithmetic(operator.mul, a, b)
+
+
+def _parts(law: Law) -> tuple[tuple[Term, ...], Exact]:
+    if isinstance(law, Combination):
+        return law._parameters["terms"], law._parameters["shift"]
+    return ((law, Fraction(1), Fraction(1)),), Fraction(0)
+
+
+def _simplest(terms: tuple[Term, ...], shift: Exact) -> Law:
+    return terms[0][0] if len(terms) == 1 and terms[0][1:] == (1, 1) and shift == 0 else Combination(terms, shift)

@@ -1,0 +1,202 @@
+"""What a law is, apart from what can be computed of it: its parameters, identity, text and formulas."""
+
+from __future__ import annotations
+
+import inspect
+from abc import ABC, abstractmethod
+from collections.abc import Callable, Mapping
+from functools import cached_property
+from typing import Any, NamedTuple
+
+from ..exponents.model import Model
+from ..numerics.context import exclusive
+from ..numerics.errors import InputError, Unreachable, shown
+from ..numerics.exact import is_sympy
+from ..numerics.memo import Memo
+from .parameters import Rounder, exact, free_names, leaves, text_of
+
+FIRST_SHARPNESS = 1024  # bits of an irrational parameter; enough for 100 digits
+_CHECK_SECONDS = 60
+
+
+class Formulas(NamedTuple):
+    """sympy expressions in `hpinv.u`, `hpinv.s` and `hpinv.n`. None stands for no closed form."""
+
+    levy_density: Any = None
+    exponent: Any = None
+    derivative: Any = None
+
+
+class Definition(ABC):
+    """An immutable call of a constructor. A subclass supplies `_build` and `_formulas`."""
+
+    def __init__(self, **parameters: Any) -> None:
+        """The parameters are the constructor's, checked and exact, in tuples and dicts that nobody else holds."""
+        self._parameters: dict[str, Any]
+        self._models: Memo[tuple[Model, bool]]
+        vars(self).update(_parameters=parameters, _models=Memo(3))
+
+    @abstractmethod
+    def _build(self, rounded: Rounder) -> Model:
+        """The law for the engine. Every parameter passes through `rounded`."""
+
+    @abstractmethod
+    def _formulas(self) -> Formulas:
+        """The closed forms. Import sympy here and not at the top, so that numbers alone never load it."""
+
+    @property
+    def _constructor(self) -> Callable[..., Any]:
+        return type(self)
+
+    @property
+    def _bound_names(self) -> set[str]:
+        """Symbols in the parameters that are variables of integration."""
+        return set()
+
+    @cached_property
+    def _free_names(self) -> set[str]:
+        inner = [leaf._free_names for leaf in leaves(self._parameters) if isinstance(leaf, Definition)]
+        return (free_names(self._parameters) - self._bound_names).union(*inner)
+
+    @cached_property
+    def _known_formulas(self) -> Formulas:
+        with exclusive():
+            return self._formulas()
+
+    def _symbols(self) -> list[Any]:
+        """The parameters as sympy objects, for `_formulas`."""
+        from ..symbolic.symbols import to_sympy
+
+        return [_mapped(value, to_sympy) for value in self._parameters.values()]
+
+    def _model(self, rounded: Rounder) -> Model:
+        if self._free_names:
+            names = sorted(self._free_names)
+            raise InputError(
+                f"{shown(self)} has free parameters: {', '.join(names)}. Fix them first, as in .subs({{'{names[0]}': 2}})"
+            )
+
+        def build() -> tuple[Model, bool]:
+            own = Rounder(rounded.bits)
+            return self._build(own), own.has_rounded
+
+        model, has_rounded = vars(self).get("_exact_model") or self._models.get(rounded.bits, build)
+        if not has_rounded:
+            vars(self)["_exact_model"] = model, False
+        rounded.has_rounded |= has_rounded
+        return model
+
+    def _check(self) -> None:
+        """Build the model at once, so that a bad density or exponent is refused where it is written."""
+        if not self._free_names:
+            try:
+                with exclusive(_CHECK_SECONDS):
+                    self._model(Rounder(FIRST_SHARPNESS))
+            except Unreachable as stop:
+                raise InputError(f"{shown(self)} could not be checked: {stop}") from None
+
+    def _substituted(self, values: Mapping[str, Any]) -> Any:
+        values = {name: value for name, value in values.items() if name in self._free_names}
+        if not values:
+            return self
+        from ..symbolic.symbols import substituted
+
+        def change(leaf: Any) -> Any:
+            if isinstance(leaf, Definition):
+                return leaf._substituted(values)
+            return substituted(leaf, values) if is_sympy(leaf) else leaf
+
+        return self._constructor(**{name: _mapped(value, change) for name, value in self._parameters.items()})
+
+    def _subs(self, values: Any) -> Any:
+        try:
+            named = {getattr(key, "name", key): value for key, value in dict(values).items()}
+        except (TypeError, ValueError):
+            raise InputError(f"subs takes a dict such as {{b: 2}}, not {shown(values)}") from None
+        for name in named:
+            if name not in self._free_names:
+                free = ", ".join(sorted(self._free_names)) or "none"
+                raise InputError(f"{shown(name)} is not a free parameter of {shown(self)}; those are: {free}")
+        with exclusive():
+            return self._substituted({name: exact(value, name) for name, value in named.items()})
+
+    @cached_property
+    def _key(self) -> Any:
+        return self._constructor, tuple(_mapped(value, lambda leaf: leaf, frozenset) for value in self._parameters.values())
+
+    def __eq__(self, other: object) -> bool:
+        return isinstance(other, Definition) and self._key == other._key
+
+    def __hash__(self) -> int:
+        return hash(self._key)
+
+    def __setattr__(self, name: str, value: Any) -> None:
+        raise AttributeError("a law is immutable; make a new one")
+
+    def __delattr__(self, name: str) -> None:
+        raise AttributeError("a law is immutable; make a new one")
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        return rebuild, (self._constructor, self._parameters)
+
+    def _arguments(self) -> list[tuple[str, Any]]:
+        """What a call must spell out, with the keyword where one is needed."""
+        listed = []
+        for place, (name, slot) in enumerate(inspect.signature(self._constructor).parameters.items()):
+            value = self._parameters[name]
+            if slot.default is slot.empty or not place:
+                listed.append(("", value))
+            elif value != slot.default and not self._is_implied(name):
+                listed.append((name, value))
+        return listed
+
+    def _is_implied(self, name: str) -> bool:
+        return False
+
+    def __repr__(self) -> str:
+        arguments = (f"{keyword}={text_of(value)}" if keyword else text_of(value) for keyword, value in self._arguments())
+        return f"{self._constructor.__qualname__}({', '.join(arguments)})"
+
+    def _latex(self) -> str:
+        arguments = ((rf"\mathrm{{{keyword}}}=" if keyword else "") + latex_of(value) for keyword, value in self._arguments())
+        name = self._constructor.__qualname__.replace("_", r"\_")
+        return rf"\operatorname{{{name}}}\left({', '.join(arguments)}\right)"
+
+    def _repr_latex_(self) -> str:
+        with exclusive():
+            return f"${self._latex()}$"
+
+
+def rebuild(constructor: Callable[..., Any], parameters: dict[str, Any]) -> Any:
+    """Unpickling: caches and derivations are not stored."""
+    return constructor(**parameters)
+
+
+def latex_of(value: Any) -> str:
+    import sympy
+
+    from ..symbolic.symbols import to_sympy
+
+    if isinstance(value, Definition):
+        return value._latex()
+    if isinstance(value, dict):
+        return r"\left\{" + ", ".join(f"{latex_of(key)}: {latex_of(item)}" for key, item in value.items()) + r"\right\}"
+    if isinstance(value, tuple):
+        items = [*map(latex_of, value[:8]), *[r"\ldots"] * (len(value) > 8)]
+        return r"\left[" + ", ".join(items) + r"\right]"
+    value = to_sympy(value)
+    return str(sympy.latex(value)) if is_sympy(value) else r"\texttt{" + str(value).replace("_", r"\_") + "}"
+
+
+def _mapped(value: Any, change: Callable[[Any], Any], mapping: Callable[[Any], Any] | None = None) -> Any:
+    if isinstance(value, tuple):
+        return tuple(_mapped(item, change, mapping) for item in value)
+    if not isinstance(value, dict):
+        return change(value)
+    items = [(change(key), change(item)) for key, item in value.items()]
+    if mapping:
+        return mapping(items)
+    merged: dict[Any, Any] = {}
+    for key, item in items:  # two symbolic keys may become one number
+        merged[key] = merged[key] + item if key in merged else item
+    return merged

@@ -1,0 +1,1 @@
+"""The named families, one to a file."""

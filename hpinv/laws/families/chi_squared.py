@@ -1,0 +1,61 @@
+"""Weighted sums of central and noncentral chi-squared variables."""
+
+from __future__ import annotations
+
+from typing import Any
+
+from ...exponents.logarithms import Logarithms
+from ...exponents.model import Model
+from ...numerics.errors import InputError
+from ..definition import Formulas
+from ..law import Law
+from ..parameters import Exact, Rounder, is_sequence, parameter
+
+
+class ChiSquared(Law):
+    """Σ weightsᵢ·χ²(dfᵢ, noncentralityᵢ). Each argument is a number or a list, and they broadcast.
+
+    A weight may be 0, as eigenvalues often are. So may df, where the noncentrality is not.
+
+    >>> ChiSquared(1, weights=[2, 3]).sf(900, digits=10)
+    5.700910622e-67
+    """
+
+    def __init__(self, df: Any = 1, weights: Any = 1, noncentrality: Any = 0) -> None:
+        given = {"df": df, "weights": weights, "noncentrality": noncentrality}
+        super().__init__(**{name: _column(value, name) for name, value in given.items()})
+        lengths = {name: len(value) for name, value in self._parameters.items() if isinstance(value, tuple)}
+        if len(set(lengths.values())) > 1:
+            listed = ", ".join(f"{name} has {length}" for name, length in lengths.items())
+            raise InputError(f"the lists must have the same length, but {listed}")
+        rows = _rows(list(self._parameters.values()))
+        if not rows:
+            raise InputError("weights must be in the range weights >= 0, and at least one must be above 0")
+        if any(freedom == 0 and shift == 0 for freedom, _, shift in rows):
+            raise InputError("df must be in the range df > 0, not 0, unless the noncentrality is above 0")
+
+    def _build(self, rounded: Rounder) -> Model:
+        rows = _rows(list(self._parameters.values()))
+        return Model(Logarithms((rounded(df) / 2, rounded(nc) / 2, 2 * rounded(w)) for df, w, nc in rows))
+
+    def _formulas(self) -> Formulas:
+        from ..formulas import of_logarithm, of_power, summed
+
+        rows = _rows(self._symbols())
+        poles = [of_power(-nc / 2, -1, 1, 2 * w) for _, w, nc in rows if nc != 0]
+        return summed([of_logarithm(df / 2, 2 * w) for df, w, _ in rows] + poles)
+
+
+def _column(value: Any, name: str) -> Exact:
+    if not is_sequence(value):
+        return parameter(value, name, closed=True)
+    column = tuple(parameter(item, name, closed=True) for item in value)
+    if not column:
+        raise InputError(f"{name} must be a number or a list of numbers, not an empty list")
+    return column if len(column) > 1 else column[0]
+
+
+def _rows(columns: list[Any]) -> list[tuple[Exact, ...]]:
+    length = max(len(column) if isinstance(column, tuple) else 1 for column in columns)
+    rows = zip(*(column if isinstance(column, tuple) else (column,) * length for column in columns))
+    return [row for row in rows if row[1] != 0]

@@ -1,0 +1,26 @@
+"""The Poisson-driven Ornstein-Uhlenbeck law."""
+
+from __future__ import annotations
+
+from fractions import Fraction
+
+from ...exponents.model import Model
+from ...exponents.truncated import Reciprocal
+from ..definition import Formulas
+from ..law import Law
+from ..parameters import Number, Rounder, parameter
+
+
+class OUPoisson(Law):
+    """The generalised Dickman law ∫ e^(−t/eta) dN(t): φ(s) = eta·Ein(s), with Lévy density eta/u on (0, 1)."""
+
+    def __init__(self, eta: Number) -> None:
+        super().__init__(eta=parameter(eta, "eta"))
+
+    def _build(self, rounded: Rounder) -> Model:
+        return Model(Reciprocal(rounded(self._parameters["eta"]), Fraction(1)))
+
+    def _formulas(self) -> Formulas:
+        from ..formulas import of_term
+
+        return of_term(*self._symbols(), -1, 0, 0, 1)

@@ -1,0 +1,32 @@
+"""The exponentially tempered stable law."""
+
+from __future__ import annotations
+
+from fractions import Fraction
+
+from ...exponents.model import Model
+from ...exponents.power import Power
+from ..definition import Formulas
+from ..law import Law
+from ..parameters import Number, Rounder, parameter
+
+
+class TemperedStable(Law):
+    """φ(s) = intensity·((s + rate)^alpha − rate^alpha), with 0 < alpha < 1 and rate ≥ 0."""
+
+    def __init__(self, alpha: Number, rate: Number, intensity: Number = 1) -> None:
+        super().__init__(
+            alpha=parameter(alpha, "alpha", high=1),
+            rate=parameter(rate, "rate", closed=True),
+            intensity=parameter(intensity, "intensity"),
+        )
+
+    def _build(self, rounded: Rounder) -> Model:
+        alpha, rate, intensity = map(rounded, self._parameters.values())
+        return Model(Power(intensity, alpha, rate, Fraction(1)))
+
+    def _formulas(self) -> Formulas:
+        from ..formulas import of_power
+
+        alpha, rate, intensity = self._symbols()
+        return of_power(intensity, alpha, rate)

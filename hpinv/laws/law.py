@@ -1,0 +1,232 @@
+"""`Law`: what every law can do."""
+
+from __future__ import annotations
+
+import operator
+from collections.abc import Callable
+from fractions import Fraction
+from typing import Any
+
+from ..bridges import plots
+from ..bridges.optional import require
+from ..exponents.model import Model
+from ..inversion import transform
+from ..inversion.continuous import atom
+from ..inversion.post_widder import LARGEST_ORDER, PostWidder
+from ..numerics.errors import InputError
+from ..numerics.estimate import Estimate
+from ..numerics.exact import whole_number
+from ..numerics.value import Value
+from .definition import Definition
+from .evaluation import checked_function, evaluate, solve
+from .parameters import Exact, Number, Rounder, arithmetic, number, parameter
+from .points import over
+
+MAX_MOMENT = 2000
+
+
+class Law(Definition):
+    """An infinitely divisible law on a half-line, with E exp(−sX) = exp(−φ(s)). Immutable, hashable and picklable.
+
+    `pdf`, `cdf`, `sf`, their logarithms, `ppf` and `isf` take a point, or a list or array of points, and:
+
+    - `digits`: the relative accuracy is 10^-digits. The default is `mpmath.mp.dps`.
+    - `method`: "auto", "post-widder", "contour" or a `PostWidder(...)`.
+    - `strict`: a missed target raises `ConvergenceError`. If False it warns, and returns the best value.
+
+    Numbers are exact: text means the decimal or fraction that it spells, and a float means its binary value.
+    """
+
+    __array_ufunc__ = None  # so that numpy numbers leave `c * X` to the law
+
+    def pdf(
+        self,
+        x: Any,
+        *,
+        digits: int | None = None,
+        method: str | PostWidder = "auto",
+        strict: bool = True,
+        derivative: int = 0,
+    ) -> Any:
+        """The density or one of its derivatives. It leaves out any atom, and at a jump is the limit from the right.
+
+        >>> from hpinv import Stable
+        >>> Stable("1/2").pdf(1, digits=30)
+        0.219695644733861198523430988706
+        """
+        return evaluate(self, "pdf", x, digits, method, strict, derivative)
+
+    def cdf(self, x: Any, *, digits: int | None = None, method: str | PostWidder = "auto", strict: bool = True) -> Any:
+        """P(X ≤ x)."""
+        return evaluate(self, "cdf", x, digits, method, strict)
+
+    def sf(self, x: Any, *, digits: int | None = None, method: str | PostWidder = "auto", strict: bool = True) -> Any:
+        """P(X > x), to relative accuracy however small it is."""
+        return evaluate(self, "sf", x, digits, method, strict)
+
+    def logpdf(
+        self, x: Any, *, digits: int | None = None, method: str | PostWidder = "auto", strict: bool = True
+    ) -> Any:
+        """The logarithm of the density."""
+        return evaluate(self, "logpdf", x, digits, method, strict)
+
+    def logcdf(
+        self, x: Any, *, digits: int | None = None, method: str | PostWidder = "auto", strict: bool = True
+    ) -> Any:
+        """log P(X ≤ x), to relative accuracy also where the probability is near 1."""
+        return evaluate(self, "logcdf", x, digits, method, strict)
+
+    def logsf(
+        self, x: Any, *, digits: int | None = None, method: str | PostWidder = "auto", strict: bool = True
+    ) -> Any:
+        """log P(X > x), to relative accuracy also where the probability is near 1."""
+        return evaluate(self, "logsf", x, digits, method, strict)
+
+    def ppf(self, p: Any, *, digits: int | None = None, method: str | PostWidder = "auto", strict: bool = True) -> Any:
+        """The least x with P(X ≤ x) ≥ p."""
+        return evaluate(self, "ppf", p, digits, method, strict)
+
+    def isf(self, p: Any, *, digits: int | None = None, method: str | PostWidder = "auto", strict: bool = True) -> Any:
+        """The least x with P(X > x) ≤ p."""
+        return evaluate(self, "isf", p, digits, method, strict)
+
+    @property
+    def levy_density(self) -> Any:
+        """The Lévy density in `hpinv.u`, or None. Jumps of a fixed size show as `DiracDelta`."""
+        return self._known_formulas.levy_density
+
+    @property
+    def exponent(self) -> Any:
+        """φ in `hpinv.s`, or None. For a density of your own, the first request may take sympy some seconds."""
+        return self._known_formulas.exponent
+
+    @property
+    def exponent_derivative(self) -> Any:
+        """φ⁽ⁿ⁾ for n ≥ 1 in `hpinv.s` and `hpinv.n`, or None."""
+        return self._known_formulas.derivative
+
+    @property
+    def derivatives(self) -> str:
+        """How φ⁽ⁿ⁾ is obtained: "symbolic" or "quadrature"."""
+        return "symbolic"
+
+    def laplace_exponent(self, s: Any, n: int = 0, *, digits: int | None = None) -> Any:
+        """φ⁽ⁿ⁾(s), for s ≥ 0."""
+        return self._at_arguments("laplace_exponent", transform.exponent_derivative, s, n, digits)
+
+    def laplace_transform(self, s: Any, n: int = 0, *, digits: int | None = None) -> Any:
+        """ψ⁽ⁿ⁾(s), where ψ = exp(−φ), for s ≥ 0."""
+        return self._at_arguments("laplace_transform", transform.transform_derivative, s, n, digits)
+
+    def cumulant(self, n: int, *, digits: int | None = None) -> Value:
+        """The n-th cumulant, or inf."""
+        order = whole_number(n, "n", 1, MAX_MOMENT)
+        return self._at_zero("cumulant", transform.exponent_derivative, order, (-1) ** (order + 1), digits)
+
+    def moment(self, n: int, *, digits: int | None = None) -> Value:
+        """E Xⁿ, or inf."""
+        order = whole_number(n, "n", 0, MAX_MOMENT)
+        return self._at_zero("moment", transform.transform_derivative, order, (-1) ** order, digits)
+
+    def mean(self, *, digits: int | None = None) -> Value:
+        """E X, or inf."""
+        return self.cumulant(1, digits=digits)
+
+    def variance(self, *, digits: int | None = None) -> Value:
+        """The variance, or inf."""
+        return self.cumulant(2, digits=digits)
+
+    def atom(self, *, digits: int | None = None) -> Value:
+        """The mass at the lower end of the support."""
+        return solve(self, lambda: "atom()", lambda model, _, bits: atom(model.jumps).solve(bits, 0), digits)
+
+    def subs(self, values: Any = (), /, **named: Number) -> Law:
+        """The law with free parameters fixed, from a dict of symbols or names, or from keywords."""
+        return self._subs(named or values) if not (named and values) else self._subs(values)._subs(named)
+
+    def at_time(self, t: Number) -> Law:
+        """The law at time t of the Lévy process that has this law at time 1. Its exponent is t·φ."""
+        return self._transformed(Fraction(1), parameter(t, "t"))
+
+    def __mul__(self, factor: Number) -> Law:
+        if isinstance(factor, Law):
+            raise InputError("a law can be multiplied by a number, but not by another law")
+        return self._transformed(parameter(factor, "a scale factor"), Fraction(1))
+
+    __rmul__ = __mul__
+
+    def __truediv__(self, divisor: Number) -> Law:
+        return self._transformed(arithmetic(operator.truediv, Fraction(1), parameter(divisor, "a divisor")), Fraction(1))
+
+    def __add__(self, other: Law | Number) -> Law:
+        return self._joined(self, other)
+
+    def __radd__(self, other: Number) -> Law:
+        return self._joined(self, other)
+
+    def __sub__(self, shift: Number) -> Law:
+        if isinstance(shift, Law):
+            return -shift
+        return self + arithmetic(operator.sub, Fraction(0), parameter(shift, "a shift", low=None))
+
+    def __neg__(self) -> Law:
+        raise InputError("a law cannot be negated or subtracted: hpinv handles only laws that are bounded below")
+
+    def __rsub__(self, other: Number) -> Law:
+        return -self
+
+    def __rtruediv__(self, other: Number) -> Law:
+        raise InputError("nothing can be divided by a law; for an inverse gamma law, see from_exponent")
+
+    def to_scipy(self) -> Any:
+        """A frozen `scipy.stats` distribution in doubles."""
+        require("scipy", "scipy", "to_scipy()")
+        from ..bridges.scipy_stats import frozen
+
+        return frozen(self)
+
+    def plot(
+        self,
+        function: str = "pdf",
+        start: Number = None,
+        stop: Number = None,
+        *,
+        points: int = 200,
+        log: bool | None = None,
+        ax: Any = None,
+        **style: Any,
+    ) -> Any:
+        """Draw a function with matplotlib, and return the axes.
+
+        The range comes from quantiles unless given. `log` makes the x axis logarithmic; by default it is so
+        where the range spans many decades. Other keywords go to `Axes.plot`.
+        """
+        low, high = (None if end is None else Rounder(64).end(number(end, "the range")) for end in (start, stop))
+        count = whole_number(points, "points", 2, 100_000)
+        return plots.plot_law(self, checked_function(function), low, high, count, log, ax, style)
+
+    def _transformed(self, scale: Exact, time: Exact) -> Law:
+        from .combination import transformed  # a subclass of this one
+
+        return transformed(self, scale, time)
+
+    @staticmethod
+    def _joined(law: Law, other: Law | Number) -> Law:
+        from .combination import joined
+
+        return joined(law, other if isinstance(other, Law) else parameter(other, "a shift", low=None))
+
+    def _at_arguments(self, name: str, of: Callable[..., Estimate], points: Any, n: Any, digits: Any) -> Any:
+        order = whole_number(n, "n", 0, LARGEST_ORDER)
+
+        def one(point: Number) -> Value:
+            s = parameter(number(point, "s"), "s", closed=True)
+            return solve(self, lambda: name, lambda model, rounded, bits: of(model, rounded(s), order, bits), digits)
+
+        return over(points, one)
+
+    def _at_zero(self, name: str, of: Callable[..., Estimate], n: int, sign: int, digits: Any) -> Value:
+        def compute(model: Model, rounded: Rounder, bits: int) -> Estimate:
+            return of(model, Fraction(0), n, bits).times(sign)
+
+        return solve(self, lambda: f"{name}({n})", compute, digits)

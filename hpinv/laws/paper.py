@@ -1,0 +1,128 @@
+"""The paper's own steps, and its software's entry point."""
+
+from __future__ import annotations
+
+import math
+import re
+from collections.abc import Sequence
+from fractions import Fraction
+from typing import Any
+
+import mpmath
+
+from ..inversion import transform
+from ..inversion.continuous import Kind
+from ..inversion.extrapolation import Polynomial, Rational, amplification_bits
+from ..inversion.post_widder import LARGEST_ORDER, PostWidder, check_extrapolation, checked_orders
+from ..numerics.context import ctx, exclusive, fixed, mag, precision, real, unfixed
+from ..numerics.errors import InputError, shown
+from ..numerics.exact import whole_number
+from ..numerics.value import Value
+from .evaluation import checked_function, evaluate, solve
+from .families.chi_squared import ChiSquared
+from .families.ou_gamma import OUGamma
+from .families.ou_poisson import OUPoisson
+from .families.stable import Stable
+from .families.uniform_mixture import UniformMixture
+from .law import Law
+from .parameters import Number, Rounder, is_sequence, number, parameter
+from .parse import as_law
+from .points import over
+
+_KINDS: dict[str, Kind] = {"pdf": "pdf", "cdf": "cdf", "sf": "sf"}
+
+
+def approximant(law: Law | str, x: Any, k: int, function: str = "pdf", *, digits: int | None = None) -> Any:
+    """The Post-Widder approximant f_k(x) or F_k(x), with no tilting. `digits` is the accuracy of f_k, not of f.
+
+    >>> approximant("Stable(1/2)", 1, 10, digits=10)
+    0.2273061254
+    """
+    order, kind = whole_number(k, "k", 1, LARGEST_ORDER), _KINDS[checked_function(function, tuple(_KINDS))]
+    chosen = as_law(law)
+
+    def one(point: Number) -> Value:
+        at = parameter(number(point, "x"), "x")
+        return solve(
+            chosen,
+            lambda: f"the approximant of order {order}",
+            lambda model, rounded, bits: transform.approximant(model, kind, rounded(at), order, bits),
+            digits,
+            method=PostWidder(max_order=order),
+        )
+
+    return over(x, one)
+
+
+def extrapolate(orders: Sequence[int], values: Sequence[Number], method: str = "polynomial") -> Any:
+    """P_N(0) or R_N(0): the limit as k → ∞ of values at orders k, at the current mpmath precision.
+
+    >>> extrapolate([1, 2, 4], [4, 3, "5/2"])
+    mpf('2.0')
+    """
+    check_extrapolation(method, "method")
+    if not is_sequence(orders) or not is_sequence(values) or len(orders) != len(values):
+        raise InputError("orders and values must be lists of the same length")
+    rows = sorted(zip((whole_number(k, "each order", 1, 10**18) for k in orders), values), key=lambda row: row[0])
+    listed = list(checked_orders([k for k, _ in rows], 10**18))
+    with exclusive():
+        wanted = mpmath.mp.prec
+        bits = wanted + 64 + 2 * amplification_bits(listed)
+        with precision(bits):
+            numbers = [real(Rounder(bits)(parameter(number(v, "each value"), "each value", low=None))) for _, v in rows]
+            if method == "rational":
+                quotient = Rational()
+                limit = [quotient.add(k, value) for k, value in zip(listed, numbers)][-1]
+            else:
+                shift, scheme = bits - max((mag(value) for value in numbers if value), default=0), Polynomial()
+                limit = unfixed([scheme.add(k, fixed(value, shift)) for k, value in zip(listed, numbers)][-1], shift)
+        with precision(wanted):
+            return mpmath.mp.make_mpf((+limit)._mpf_)
+
+
+def nninfdiv(x: Any, dist: Sequence[Any], func: str = "pdf", method: Any = "polynomial", tol: Number = 1e-15) -> Any:
+    """The entry point of the paper's MATLAB and Mathematica software, by Post-Widder.
+
+    `dist` is one of ["chi-squared", df, weights], ["chi-squared", weights], ["alpha stable", alphas, scales],
+    ["uniform mix"], ["ou poisson", eta] and ["ou gamma", eta, kappa], in any letter case. `tol` may stand in
+    fourth place. Where it is out of reach, the best value comes back with a warning.
+
+    >>> nninfdiv(1, ["Alpha Stable", "1/2", 1])
+    0.219695644733861
+    """
+    if not isinstance(method, str) or not method.strip()[:1].isalpha():
+        method, tol = "polynomial", method
+    extrapolation = method.strip().lower()
+    check_extrapolation(extrapolation, "method")
+    tolerance: Fraction = Rounder(64)(parameter(number(tol, "tol"), "tol", high=1))
+    with exclusive():
+        digits = max(1, math.ceil(-ctx.log10(real(tolerance)) - 1e-9))
+    function = checked_function(func, ("pdf", "cdf"))
+    return evaluate(_law_of(dist), function, x, digits, PostWidder(extrapolation=extrapolation), strict=False)
+
+
+def _law_of(dist: Any) -> Law:
+    name, *arguments = dist if isinstance(dist, list | tuple) and dist else [dist]
+    key = re.sub(r"[\s_-]", "", name.lower()) if isinstance(name, str) else ""
+    form = key, len(arguments)
+    if form == ("chisquared", 1) and is_sequence(arguments[0]):
+        return ChiSquared(1, arguments[0])
+    if form in (("chisquared", 1), ("chisquared", 2)):
+        return ChiSquared(*arguments)
+    if form in (("alphastable", 1), ("alphastable", 2)):
+        columns = [list(v) if is_sequence(v) else [v] for v in (*arguments, 1)[:2]]
+        length = max(map(len, columns))
+        if not all(len(column) in (1, length) and column for column in columns):
+            raise InputError("the lists of alphas and of scales must have the same length")
+        first, *rest = (Stable(*row) for row in zip(*(column * (length // len(column)) for column in columns)))
+        return sum(rest, first)
+    if form == ("uniformmix", 0):
+        return UniformMixture()
+    if form == ("oupoisson", 1):
+        return OUPoisson(*arguments)
+    if form == ("ougamma", 2):
+        return OUGamma(*arguments)
+    raise InputError(
+        "dist must be ['chi-squared', df, weights], ['chi-squared', weights], ['alpha stable', alphas, scales], "
+        f"['uniform mix'], ['ou poisson', eta] or ['ou gamma', eta, kappa], not {shown(dist)}"
+    )

@@ -1,0 +1,149 @@
+"""Exact parameters: reading them, checking their ranges, and rounding the irrational ones for the engine."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator, Mapping
+from fractions import Fraction
+from typing import Any, TypeAlias
+
+from ..numerics.context import exclusive
+from ..numerics.errors import InputError, shown
+from ..numerics.exact import decimal, is_sympy, plain_number, rational_text
+from ..text.meaning import evaluate
+
+Number: TypeAlias = Any  # what a user may pass: int, float, Fraction, Decimal, mpf, text, or a sympy expression
+Exact: TypeAlias = Any  # a Fraction, ±inf as a float, or a sympy expression that is neither
+
+_CHECK_BITS = 512
+
+
+class Rounder:
+    """Turns exact numbers into the engine's rationals, and remembers whether any had to be rounded."""
+
+    def __init__(self, bits: int) -> None:
+        self.bits, self.has_rounded = bits, False
+
+    def __call__(self, value: Exact) -> Fraction:
+        if not is_sympy(value):
+            return value
+        from ..symbolic.program import constant
+
+        self.has_rounded |= not value.is_Rational
+        with exclusive():
+            return constant(value, self.bits)
+
+    def end(self, value: Exact) -> Fraction | float:
+        """The same for a number that may be infinite."""
+        return float(value) if is_sympy(value) and value.is_infinite else self(value)
+
+
+def exact(value: Number, name: str) -> Exact:
+    """Any kind of number, or a sympy expression that may have free symbols."""
+    if isinstance(value, str):
+        number = decimal(value.strip())
+        if number is not None:
+            return number
+        with exclusive():
+            value = evaluate(value, {})
+    number = plain_number(value, name)
+    if number is not None:
+        return number
+    if not is_sympy(value) or not hasattr(value, "as_coeff_Mul"):
+        raise InputError(f"{name} must be a number, not {shown(value)}")
+    import sympy
+
+    from ..symbolic.symbols import rationalised
+
+    with exclusive():
+        value = rationalised(value)
+    if value.has(sympy.nan, sympy.zoo):
+        raise InputError(f"{name} must be a number, not {value}")
+    if value.is_Rational:
+        return Fraction(int(value.p), int(value.q))
+    return float(value) if value in (sympy.oo, -sympy.oo) else value
+
+
+def number(value: Number, name: str) -> Exact:
+    """An exact number with no free symbol. It may be infinite."""
+    result = exact(value, name)
+    if free_names(result):
+        raise InputError(f"{name} must be a number, not {shown(value)}")
+    return result
+
+
+def parameter(value: Number, name: str, low: int | None = 0, high: int | None = None, closed: bool = False) -> Exact:
+    """A finite parameter above `low`, or at it if `closed`, and below `high`. A symbolic one is checked by `subs`."""
+    result = exact(value, name)
+    if free_names(result):
+        return result
+    size = Rounder(_CHECK_BITS)(result)
+    too_low = low is not None and (size < low if closed else size <= low)
+    if isinstance(size, float) or too_low or (high is not None and size >= high):
+        allowed = f"{low} < {name} < {high}" if high else f"{name} {'>=' if closed else '>'} {low}"
+        allowed = "finite" if low is None else f"finite, with {allowed}" if isinstance(size, float) else f"in the range {allowed}"
+        raise InputError(f"{name} must be {allowed}, not {text_of(result)[:80]}")
+    return result
+
+
+def is_sequence(value: object) -> bool:
+    return isinstance(value, list | tuple | range) or getattr(value, "ndim", 0) > 0
+
+
+def pairs(value: object, name: str, meaning: str) -> list[tuple[Number, Number]]:
+    if not isinstance(value, Mapping):
+        raise InputError(f"{name} must be a dict {meaning}, not {shown(value)}")
+    return list(value.items())
+
+
+def interval(value: Any, name: str, lowest: int | None) -> tuple[Exact, Exact]:
+    if is_sympy(value) and value.is_Interval:
+        value = value.start, value.end
+    if not is_sequence(value) or len(value) != 2:
+        raise InputError(f"{name} must be a pair (low, high), not {shown(value)}")
+    ends = exact(value[0], name), exact(value[1], name)
+    if not free_names(ends):
+        low, high = map(Rounder(_CHECK_BITS), ends)
+        if not low < high or (lowest is not None and low < lowest):
+            bound = "" if lowest is None else f"{lowest} <= "
+            raise InputError(f"{name} must be (low, high) with {bound}low < high, not {text_of(ends)[:80]}")
+    return ends
+
+
+def arithmetic(operation: Any, a: Exact, b: Exact) -> Exact:
+    """An operator on two exact numbers, in sympy only if one of them is there already."""
+    if isinstance(a, Fraction) and isinstance(b, Fraction):
+        return operation(a, b)
+    from ..symbolic.symbols import to_sympy
+
+    with exclusive():
+        return exact(operation(to_sympy(a), to_sympy(b)), "a result")
+
+
+def leaves(value: Any) -> Iterator[Any]:
+    """The items of nested tuples and dicts."""
+    if isinstance(value, tuple | dict):
+        for item in value.items() if isinstance(value, dict) else value:
+            yield from leaves(item)
+    else:
+        yield value
+
+
+def free_names(value: Any) -> set[str]:
+    return {symbol.name for leaf in leaves(value) if is_sympy(leaf) for symbol in leaf.free_symbols}
+
+
+def text_of(value: Any) -> str:
+    """Text that `parse` reads back as the same value."""
+    if isinstance(value, Fraction):
+        return rational_text(value)
+    if isinstance(value, float):
+        return "oo" if value > 0 else "-oo"
+    if isinstance(value, tuple):
+        return f"[{', '.join(map(text_of, value))}]"
+    if isinstance(value, dict):
+        return "{" + ", ".join(f"{text_of(key)}: {text_of(item)}" for key, item in value.items()) + "}"
+    if is_sympy(value):
+        from ..symbolic.printing import plain
+
+        return plain(value)
+    return repr(value)

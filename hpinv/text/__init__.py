@@ -1,0 +1,1 @@
+"""Text to numbers, expressions and calls, through an allow-list. Nothing is executed."""
