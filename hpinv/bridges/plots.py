@@ -1,0 +1,110 @@
+"""Pictures, by matplotlib."""
+
+from __future__ import annotations
+
+import math
+import warnings
+from collections.abc import Sequence
+from fractions import Fraction
+from typing import Any
+
+from ..numerics.errors import ConvergenceError, ConvergenceWarning, InputError, shown
+from .optional import require
+
+_DIGITS = 4
+_LABELS = {
+    "pdf": "density",
+    "cdf": "P(X ≤ x)",
+    "sf": "P(X > x)",
+    "logpdf": "log density",
+    "logcdf": "log P(X ≤ x)",
+    "logsf": "log P(X > x)",
+    "ppf": "x with P(X ≤ x) = p",
+    "isf": "x with P(X > x) = p",
+}
+
+
+def axes(ax: Any = None) -> Any:
+    return ax or require("matplotlib.pyplot", "plot", "plotting").subplots(layout="constrained")[1]
+
+
+def plot_law(
+    law: Any,
+    function: str,
+    start: Fraction | float | None,
+    stop: Fraction | float | None,
+    count: int,
+    log: bool | None,
+    ax: Any,
+    style: dict[str, Any],
+) -> Any:
+    require("matplotlib", "plot", "plotting")
+    is_quantile = function in ("ppf", "isf")
+    low, high, wide = (0.01, 0.99, False) if is_quantile else _range(law, start, stop, log)
+    low, high = (default if given is None else float(given) for default, given in ((low, start), (high, stop)))
+    log = wide if log is None else log
+    if not -math.inf < low < high < math.inf or (log and low <= 0):
+        raise InputError(f"the range must be finite and rising, and above 0 on a log axis, not from {low} to {high}")
+    shares = [i / (count - 1) for i in range(count)]
+    points = [low ** (1 - t) * high**t if log else low + (high - low) * t for t in shares]
+    heights = [_height(law, function, point) for point in points]
+    missing = sum(map(math.isnan, heights))
+    if missing:
+        warnings.warn(
+            f"{missing} of {count} points did not converge, and are left out", ConvergenceWarning, stacklevel=3
+        )
+    ax = axes(ax)
+    is_first = not ax.lines
+    ax.plot(points, heights, **{"label": shown(law, 60), **style})
+    ax.set(xlabel="p" if is_quantile else "x", ylabel=_LABELS[function])
+    if log:
+        ax.set_xscale("log")
+    if is_first:
+        ax.set_title(shown(law, 60))
+    else:
+        ax.set_title("" if ax.get_title() == ax.lines[0].get_label() or "label" in style else ax.get_title())
+        ax.legend()
+    return ax
+
+
+def _range(law: Any, start: Any, stop: Any, log: bool | None) -> tuple[float, float, bool]:
+    """The bulk of the law, and whether it spans too many decades for a linear axis."""
+    if start is not None and stop is not None:
+        return 0, 0, False
+    edge, first, middle, last = (float(q) for q in law.ppf([0, "0.001", "0.5", "0.995"], digits=_DIGITS))
+    wide = edge >= 0 and last - edge > 50 * (middle - edge) > 0 and (start is None or start > 0)
+    if wide if log is None else log:
+        first, last = (float(q) for q in law.ppf(["0.002", "0.98"], digits=_DIGITS))
+        return max(first or last / 1e4, 1e-300), min(last, 1e300), True
+    margin = (last - first) / 10 or 1
+    return max(first - margin, edge + margin / 50), last + margin / 2, False
+
+
+def _height(law: Any, function: str, point: float) -> float:
+    try:
+        return float(getattr(law, function)(point, digits=_DIGITS))
+    except ConvergenceError:
+        return math.nan
+
+
+def plot_errors(rows: Sequence[Any], rtol: float, title: str, variable: str, ax: Any) -> Any:
+    """Relative error against x. Exact points lie on the bottom edge, and those with no finite error on the top."""
+    ax = axes(ax)
+    rows = [row for row in rows if math.isfinite(row.x)]
+    sizes = [row.relative_error for row in rows if 0 < row.relative_error < math.inf] + [rtol or 1e-16]
+    bottom, top = max(min(*sizes, 1e-16) / 10, 1e-300), min(max(sizes) * 100, 1e100)
+    for status, marker, colour in (("pass", "o", "tab:blue"), ("fail", "x", "tab:red"), ("undecided", "s", "tab:gray")):
+        chosen = [row for row in rows if row.status == status]
+        heights = [
+            top if math.isnan(row.relative_error) else min(max(row.relative_error, bottom), top) for row in chosen
+        ]
+        if chosen:
+            ax.plot([row.x for row in chosen], heights, marker, color=colour, markersize=5, clip_on=False, label=status)
+    if rtol:
+        ax.axhline(rtol, color="black", linestyle="--", linewidth=1, label=f"rtol = {rtol:g}")
+    points = [row.x for row in rows] or [1]
+    is_wide = min(points) > 0 and max(points) > 100 * min(points)
+    ax.set(xscale="log" if is_wide else "linear", yscale="log", ylim=(bottom, top))
+    ax.set(xlabel=variable, ylabel="relative error", title=title)
+    ax.legend()
+    return ax

@@ -72,7 +72,9 @@ class Mixture(Exponent):
         nodes = []
         for block in rule.blocks:
             check_time()
-            nodes += [(t, weight / damping(t), block.bits + 8) for t, weight in zip(block.points, block.weights) if weight]
+            nodes += [
+                (t, weight / damping(t), block.bits + 8) for t, weight in zip(block.points, block.weights) if weight
+            ]
         return nodes
 
     def _octaves(self, s: Real) -> int:
@@ -110,7 +112,9 @@ class StableIndices(Mixture):
     monotone, index = True, float("inf")
 
     def __init__(self, pieces: Sequence[Piece]) -> None:
-        super().__init__(pieces, lambda alpha: Power(Fraction(1), fraction(alpha), Fraction(0), Fraction(1)), lambda unit: ctx.zero)
+        super().__init__(
+            pieces, lambda alpha: Power(Fraction(1), fraction(alpha), Fraction(0), Fraction(1)), lambda unit: ctx.zero
+        )
 
 
 def _term(of: Callable[[Real], Series], j: int) -> Function:

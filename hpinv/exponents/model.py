@@ -42,7 +42,9 @@ class Model:
         if not scale or not time:
             return Model()
         atoms = {jump * scale: rate * time for jump, rate in self.atoms.items()}
-        return Model(*(rescaled(part, scale, time) for part in self.parts), atoms=atoms, shift=self.shift * scale * time)
+        return Model(
+            *(rescaled(part, scale, time) for part in self.parts), atoms=atoms, shift=self.shift * scale * time
+        )
 
     @staticmethod
     def sum(models: Iterable[Model]) -> Model:

@@ -50,7 +50,10 @@ def _by_recurrence(blocks: list[Block], h: Real, stop: int, bits: int, shift: in
         check_time()
         re.append(sum(versines))
         im.append(sum(sines))
-        versines, re_last = [(c * y >> bits) - z + d for c, y, z, d in zip(cosines, versines, re_last, constants)], versines
+        versines, re_last = (
+            [(c * y >> bits) - z + d for c, y, z, d in zip(cosines, versines, re_last, constants)],
+            versines,
+        )
         sines, im_last = [(c * y >> bits) - z for c, y, z in zip(cosines, sines, im_last)], sines
     return re, im
 

@@ -41,7 +41,9 @@ class Term(NamedTuple):
             lost += octave(self.high) - octave(self.high - self.low)
         with extra(16 + lost + growth_bits(z, r, count) + max(0, mag(z) + octave(widest))):
             z, power, weight = s + real(self.rate), real(self.power), real(self.weight)
-            ends = [(sign, real(end)) for sign, end in ((1, self.low), (-1, self.high)) if isinstance(end, Fraction) and end]
+            ends = [
+                (sign, real(end)) for sign, end in ((1, self.low), (-1, self.high)) if isinstance(end, Fraction) and end
+            ]
             if self.low:
                 first = ctx.fsum(sign * end ** (power + 2) * ctx.expint(-power - 1, z * end) for sign, end in ends)
             else:

@@ -43,7 +43,7 @@ def continuous(exponent: Exponent, kind: Kind, x: Fraction, derivative: int, met
         bits = mag(plain.guess) - mag(tolerance)
         smooth = len(terms) > 12 + bits // 4 or x < next(iter(terms.values())).places[0] / 4
         smooth = smooth or (kind == "sf" and mag(plain.guess) < -2 * bits)
-        routes = [plain.attempt, expanded] if smooth else [expanded]
+        routes: list[Callable[[Real], Estimate]] = [plain.attempt, expanded] if smooth else [expanded]
         routes.append(lambda allowed: _plain(exponent, kind, x, derivative, method, brief=False).attempt(allowed))
         return _first_to_succeed(routes, tolerance)
 

@@ -114,7 +114,9 @@ def _on_line(saddle: Saddle, tolerance: Real, depth: int, revival: Real, max_ter
                 top = (abs(c) + count * h) ** saddle.power
                 images = ctx.ldexp(saddle.height * top * count, 4 - line.period - depth)
                 # Exponents are right to `line.bits` less the bits before their point.
-                slack = 1 << (saddle.guard_bits(count * h) + 4 + saddle.power * (count // first_count(depth)).bit_length())
+                slack = 1 << (
+                    saddle.guard_bits(count * h) + 4 + saddle.power * (count // first_count(depth)).bit_length()
+                )
                 for value, error, noise in filters.estimates(re, im, max(16, mag(unit / tolerance) + line.bits + 8)):
                     rounding = unit * (noise * slack)
                     found = Estimate(unit * value, unit * error + rounding + images, NAME, None, line.bits)

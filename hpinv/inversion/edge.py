@@ -23,7 +23,7 @@ def edge_limit(image: Image, power: int, index: Fraction | float | None = None) 
 
     def scaled_bound(far: int) -> Real:
         with precision(64):
-            return ctx.ldexp(ctx.exp(max(image.log_bound(two_to(far)), -far**2)), far * (power + 1))
+            return ctx.ldexp(ctx.exp(max(image.log_bound(two_to(far)), -(far**2))), far * (power + 1))
 
     if tends_to_zero(scaled_bound, start):
         return Task.known(exactly(0))

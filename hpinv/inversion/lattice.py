@@ -50,7 +50,8 @@ def with_atoms(
 
     def listed(bits: int) -> tuple[list[tuple[Fraction, Real]], Real]:
         with precision(bits + guard):
-            below, stream = [], masses(atoms)
+            below: list[tuple[Fraction, Real]] = []
+            stream = masses(atoms)
             for y, mass in stream:
                 if y > x:
                     return below, _tail(atoms, stream, mass, bits) if kind == "sf" else ctx.zero

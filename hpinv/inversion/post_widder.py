@@ -190,7 +190,9 @@ def _extrapolated(
                 return best, 0
             error = fixed(error + ctx.ldexp(abs(value), lost), shift) + count
             rounding = abs(noise.add(order, (-1) ** count * error))
-            values.append(fixed(quotient.add(order, value), shift) if rational else polynomial.add(order, fixed(value, shift)))
+            values.append(
+                fixed(quotient.add(order, value), shift) if rational else polynomial.add(order, fixed(value, shift))
+            )
             if settings.orders and count < len(orders):
                 continue
             spread = _spread(values, orders[0], order)

@@ -146,7 +146,9 @@ def _log_odds(search: _Search, x: Fraction) -> tuple[Real, Real]:
         kind = "sf" if kind == "cdf" else "cdf"
         small = search.at(kind, x, _ROUGH_BITS).value
     density = value(search.model, "pdf", x, 0, search.method, _ROUGH_BITS)
-    slope = density.value * real(x) / (small * (1 - small)) if density.has_bits(4) and ctx.isfinite(density.value) else 0
+    slope = (
+        density.value * real(x) / (small * (1 - small)) if density.has_bits(4) and ctx.isfinite(density.value) else 0
+    )
     return ctx.ln(small / (1 - small)) * (1 if kind == "cdf" else -1), slope
 
 
@@ -176,7 +178,9 @@ def _polished(search: _Search, x: Fraction, shift: Fraction, bits: int) -> Estim
             step = sign * gap / density
             x = fraction(max(real(x) + step, real(x) / 2))
             error = 2 * (abs(step) + found.error / density)
-            best = replace(found, value=real(x + shift), error=error + ctx.ldexp(real(x), 2 - ctx.prec), cause=best.cause)
+            best = replace(
+                found, value=real(x + shift), error=error + ctx.ldexp(real(x), 2 - ctx.prec), cause=best.cause
+            )
         if best.has_bits(bits):
             break
         closeness = min(working, mag(real(search.p)) - mag(gap))

@@ -76,7 +76,9 @@ class Saddle:
         if m not in self._energies:
             check_time()
             s, bits = self.point(m), round_up(22 + abs(m).bit_length(), 16)
-            log_bound = self.image.exponent.cache.get((self.image, self.scale, m), lambda: self._log_bound(s, bits), 400)
+            log_bound = self.image.exponent.cache.get(
+                (self.image, self.scale, m), lambda: self._log_bound(s, bits), 400
+            )
             with precision(bits + max(0, mag(log_bound))):
                 self._energies[m] = log_bound + s * real(self.x)
         return self._energies[m]

@@ -46,7 +46,9 @@ def transform_derivative(model: Model, s: Fraction, n: int, bits: int) -> Estima
         with precision(bits + 32 + n.bit_length()):
             factor = ctx.factorial(n) / real(-s) ** n / real(s)
         found = approximant(model, "pdf", (n + 1) / s, n + 1, bits + 2).times(factor)
-        return Estimate(found.value, found.error + ctx.ldexp(abs(found.value), -bits - 16), "direct", None, found.bits, found.cause)
+        return Estimate(
+            found.value, found.error + ctx.ldexp(abs(found.value), -bits - 16), "direct", None, found.bits, found.cause
+        )
     return _without_cancellation(compute, bits, _conditioning(model, s, n))
 
 
@@ -61,7 +63,9 @@ def approximant(model: Model, kind: Kind, x: Fraction, order: int, bits: int) ->
                 guard = mag(whole.value(order / real(x))) + order.bit_length()
                 with extra(guard):
                     value, error = post_widder.approximant(images[kind], real(x), order)
-                found = Estimate(value, error + ctx.ldexp(abs(value), _LOST - working), post_widder.NAME, order, working)
+                found = Estimate(
+                    value, error + ctx.ldexp(abs(value), _LOST - working), post_widder.NAME, order, working
+                )
             if found.has_bits(bits):
                 return found
             working += bits + mag(error) - mag(value) + 8 if abs(value) > 4 * error else working

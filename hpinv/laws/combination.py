@@ -50,7 +50,9 @@ class Combination(Law):
         for law, scale, time in terms:
             changes = [(time / scale, {u: u / scale}), (time, {s: scale * s}), (time * scale**n, {s: scale * s})]
             own = zip(law._known_formulas, changes)
-            parts.append(Formulas(*(None if f is None else factor * replaced(f, change) for f, (factor, change) in own)))
+            parts.append(
+                Formulas(*(None if f is None else factor * replaced(f, change) for f, (factor, change) in own))
+            )
         return summed(parts)
 
     def __repr__(self) -> str:
@@ -67,7 +69,11 @@ class Combination(Law):
         return self._spelt(latex_of, factor, r"{}\,{}", lambda text, time: f"{text}_{{t={latex_of(time)}}}")
 
     def _spelt(
-        self, name: Callable[[Law], str], factor: Callable[[Exact], str], product: str, timed: Callable[[str, Exact], str]
+        self,
+        name: Callable[[Law], str],
+        factor: Callable[[Exact], str],
+        product: str,
+        timed: Callable[[str, Exact], str],
     ) -> str:
         terms, shift = self._parameters.values()
         texts = []

@@ -73,7 +73,8 @@ class Definition(ABC):
         if self._free_names:
             names = sorted(self._free_names)
             raise InputError(
-                f"{shown(self)} has free parameters: {', '.join(names)}. Fix them first, as in .subs({{'{names[0]}': 2}})"
+                f"{shown(self)} has free parameters: {', '.join(names)}. "
+                f"Fix them first, as in .subs({{'{names[0]}': 2}})"
             )
 
         def build() -> tuple[Model, bool]:
@@ -122,7 +123,9 @@ class Definition(ABC):
 
     @cached_property
     def _key(self) -> Any:
-        return self._constructor, tuple(_mapped(value, lambda leaf: leaf, frozenset) for value in self._parameters.values())
+        return self._constructor, tuple(
+            _mapped(value, lambda leaf: leaf, frozenset) for value in self._parameters.values()
+        )
 
     def __eq__(self, other: object) -> bool:
         return isinstance(other, Definition) and self._key == other._key
@@ -154,11 +157,15 @@ class Definition(ABC):
         return False
 
     def __repr__(self) -> str:
-        arguments = (f"{keyword}={text_of(value)}" if keyword else text_of(value) for keyword, value in self._arguments())
+        arguments = (
+            f"{keyword}={text_of(value)}" if keyword else text_of(value) for keyword, value in self._arguments()
+        )
         return f"{self._constructor.__qualname__}({', '.join(arguments)})"
 
     def _latex(self) -> str:
-        arguments = ((rf"\mathrm{{{keyword}}}=" if keyword else "") + latex_of(value) for keyword, value in self._arguments())
+        arguments = (
+            (rf"\mathrm{{{keyword}}}=" if keyword else "") + latex_of(value) for keyword, value in self._arguments()
+        )
         name = self._constructor.__qualname__.replace("_", r"\_")
         return rf"\operatorname{{{name}}}\left({', '.join(arguments)}\right)"
 

@@ -49,7 +49,10 @@ class Wrapped:
     @cached_property
     def _constants(self) -> set[float]:
         """Floats that stand in the function's code, and so mean just what they are."""
-        return {0.0, *(v for v in getattr(getattr(self.function, "__code__", None), "co_consts", ()) if isinstance(v, float))}
+        return {
+            0.0,
+            *(v for v in getattr(getattr(self.function, "__code__", None), "co_consts", ()) if isinstance(v, float)),
+        }
 
     def __repr__(self) -> str:
         """The digest of a few values tells two callables apart in a table file."""
@@ -60,7 +63,9 @@ class Wrapped:
                     digest.update(ctx.nstr(self(point), 15).encode())
                 except (InputError, Unreachable):
                     digest.update(b"none")
-        return f"<callable {getattr(self.function, '__name__', type(self.function).__name__)} {digest.hexdigest()[:10]}>"
+        return (
+            f"<callable {getattr(self.function, '__name__', type(self.function).__name__)} {digest.hexdigest()[:10]}>"
+        )
 
 
 def real_valued(function: Function, what: str, variable: str, signed: bool = False) -> Function:

@@ -54,7 +54,12 @@ def time_limit(digits: int, method: Method = "auto") -> float:
 
 
 def solve(
-    law: Definition, what: Callable[[], str], compute: Compute, digits: Any, strict: bool = True, method: Method = "auto"
+    law: Definition,
+    what: Callable[[], str],
+    compute: Compute,
+    digits: Any,
+    strict: bool = True,
+    method: Method = "auto",
 ) -> Value:
     """Run `compute` on the law's model. Irrational inputs are rounded far below the working precision."""
     with exclusive():
@@ -89,7 +94,7 @@ def evaluate(
 
         def compute(model: Model, rounded: Rounder, bits: int) -> Estimate:
             if is_quantile:
-                return quantile(model, kind, _probability(x, rounded), route, bits)
+                return quantile(model, kind, probability(x, rounded), route, bits)
             at = rounded.end(x)
             if function.startswith("log"):
                 found = functions.logarithm(model, kind, at, route, bits)
@@ -105,7 +110,7 @@ def evaluate(
     return over(points, one)
 
 
-def _probability(p: Exact, rounded: Rounder) -> Fraction:
+def probability(p: Exact, rounded: Rounder) -> Fraction:
     """Near 1 it is the complement that is rounded."""
     level = rounded.end(p)
     if isinstance(level, Fraction) and level > Fraction(1, 2):

@@ -163,7 +163,9 @@ def _check_signs(expr: Expr) -> None:
             except OutOfTime:
                 raise
             except Unreachable:
-                raise InputError(f"a Laplace exponent is analytic for Re s > 0, but phi is not near s = {ctx.nstr(point, 4)}") from None
+                raise InputError(
+                    f"a Laplace exponent is analytic for Re s > 0, but phi is not near s = {ctx.nstr(point, 4)}"
+                ) from None
             noise = largest(terms.terms) >> 36
             for order, term in enumerate(terms.terms, 1):
                 if term * ctx.sign(terms.unit) < -noise:

@@ -141,7 +141,9 @@ class Integral(Law):
             if driver.atoms:
                 check_integrable([piece], lambda u: u / (1 + u), _CONDITION.replace("φ(kernel)", "min(1, kernel)"), "t")
                 inverted = self._inverted(stretch)
-                poisson = inverted._model(rounded) if inverted else Model(Measure([piece], (), critical_values(piece)[0]))
+                poisson = (
+                    inverted._model(rounded) if inverted else Model(Measure([piece], (), critical_values(piece)[0]))
+                )
                 models += [poisson.rescaled(jump, rate) for jump, rate in driver.atoms.items()]
             if driver.continuous:
                 models.append(Model(_mixture(piece, driver.continuous)))

@@ -92,9 +92,9 @@ def changed_variable(stretch: Stretch, candidates: list[Expr]) -> tuple[Expr, Ex
         inverse = next((found for found in candidates if _maps(found, jumps, points)), None)
     if inverse is None:
         return None
-    rising = jumps[0] < jumps[1]
+    rising = bool(jumps[0] < jumps[1])
     density = replaced(stretch.control, {T: inverse}) * inverse.diff(u) * (1 if rising else -1)
-    return sympy.powsimp(density), *(ends if rising else ends[::-1])
+    return sympy.powsimp(density), ends[not rising], ends[rising]
 
 
 def _maps(inverse: Expr, jumps: list[Real], points: list[Real]) -> bool:

@@ -156,7 +156,9 @@ class Law(Definition):
     __rmul__ = __mul__
 
     def __truediv__(self, divisor: Number) -> Law:
-        return self._transformed(arithmetic(operator.truediv, Fraction(1), parameter(divisor, "a divisor")), Fraction(1))
+        return self._transformed(
+            arithmetic(operator.truediv, Fraction(1), parameter(divisor, "a divisor")), Fraction(1)
+        )
 
     def __add__(self, other: Law | Number) -> Law:
         return self._joined(self, other)

@@ -166,14 +166,20 @@ class LevyLaw(Law):
             )
         if formula is None or model.continuous is None:
             return model
-        return self._models.get((rounded.bits, formula), lambda: (_with_formula(model, formula, self._oscillates), False))[0]
+        return self._models.get(
+            (rounded.bits, formula), lambda: (_with_formula(model, formula, self._oscillates), False)
+        )[0]
 
     def _build(self, rounded: Rounder) -> Model:
         density, _, (low, high), atoms, drift, route = self._parameters.values()
         if isinstance(density, Wrapped):
             exponents = [levy_measure.of_callable(density, rounded(low), rounded.end(high))]
         else:
-            parts = self._parts if rounded.bits == FIRST_SHARPNESS else split(density, u, to_sympy(low), to_sympy(high), rounded.bits)
+            parts = (
+                self._parts
+                if rounded.bits == FIRST_SHARPNESS
+                else split(density, u, to_sympy(low), to_sympy(high), rounded.bits)
+            )
             exponents = [levy_measure.of_parts(parts, rounded, route != "quadrature")] if parts else []
         rates = {rounded(jump): rounded(rate) for jump, rate in (atoms or {}).items()}
         return Model(*exponents, atoms=rates, shift=rounded(drift))

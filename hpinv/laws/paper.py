@@ -110,7 +110,7 @@ def _law_of(dist: Any) -> Law:
     if form in (("chisquared", 1), ("chisquared", 2)):
         return ChiSquared(*arguments)
     if form in (("alphastable", 1), ("alphastable", 2)):
-        columns = [list(v) if is_sequence(v) else [v] for v in (*arguments, 1)[:2]]
+        columns = [list(v) if is_sequence(v) else [v] for v in [*arguments, "1"][:2]]
         length = max(map(len, columns))
         if not all(len(column) in (1, length) and column for column in columns):
             raise InputError("the lists of alphas and of scales must have the same length")

@@ -40,9 +40,8 @@ class Rounder:
 def exact(value: Number, name: str) -> Exact:
     """Any kind of number, or a sympy expression that may have free symbols."""
     if isinstance(value, str):
-        number = decimal(value.strip())
-        if number is not None:
-            return number
+        if (literal := decimal(value.strip())) is not None:
+            return literal
         with exclusive():
             value = evaluate(value, {})
     number = plain_number(value, name)
@@ -80,7 +79,13 @@ def parameter(value: Number, name: str, low: int | None = 0, high: int | None = 
     too_low = low is not None and (size < low if closed else size <= low)
     if isinstance(size, float) or too_low or (high is not None and size >= high):
         allowed = f"{low} < {name} < {high}" if high else f"{name} {'>=' if closed else '>'} {low}"
-        allowed = "finite" if low is None else f"finite, with {allowed}" if isinstance(size, float) else f"in the range {allowed}"
+        allowed = (
+            "finite"
+            if low is None
+            else f"finite, with {allowed}"
+            if isinstance(size, float)
+            else f"in the range {allowed}"
+        )
         raise InputError(f"{name} must be {allowed}, not {text_of(result)[:80]}")
     return result
 

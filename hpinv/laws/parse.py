@@ -60,7 +60,8 @@ def parse(text: str) -> Law:
     if not isinstance(law, Law):
         hint = "did you mean Gamma(...)? " if text.lstrip().startswith("gamma(") else ""
         raise InputError(
-            f"{shown(text)} is not a law; {hint}write one such as Gamma(2), from_levy(exp(-u)/u) or from_exponent(sqrt(s))"
+            f"{shown(text)} is not a law; {hint}"
+            "write one such as Gamma(2), from_levy(exp(-u)/u) or from_exponent(sqrt(s))"
         )
     return law
 

@@ -153,7 +153,9 @@ def _accepted(segment: Segment, panel: Panel, kernel: Kernel, size: int, need: i
     order = order_for(need)
     if panel.kind == "low":
         # Only a regular end passes. Past the first few rungs, those that do have been found.
-        if abs(panel.a) > 16 + 2 * kernel.octaves + 2 * segment.piece.octaves or not _looks_regular(segment, panel, kernel):
+        if abs(panel.a) > 16 + 2 * kernel.octaves + 2 * segment.piece.octaves or not _looks_regular(
+            segment, panel, kernel
+        ):
             return None
         points = [segment.rung(panel.a).u, segment.rung(panel.a - 64).u]
     else:

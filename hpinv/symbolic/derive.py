@@ -10,7 +10,7 @@ import os
 import pickle
 import subprocess
 import sys
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from functools import lru_cache
 
 import sympy
@@ -87,8 +87,13 @@ def _is_closed(expr: Expr) -> bool:
 
 def _serve() -> None:
     job, arguments = pickle.load(sys.stdin.buffer)
-    jobs = {"exponent": _exponent, "inverse": _inverse, "integral": _definite, "drift": _slope_at_infinity}
-    for label, expr in jobs[job](*arguments):  # type: ignore[operator]
+    jobs: dict[str, Callable[..., Iterator[tuple[str, Expr]]]] = {
+        "exponent": _exponent,
+        "inverse": _inverse,
+        "integral": _definite,
+        "drift": _slope_at_infinity,
+    }
+    for label, expr in jobs[job](*arguments):
         if _is_closed(expr):
             sys.stdout.buffer.write(pickle.dumps((label, expr)))
             sys.stdout.buffer.flush()

@@ -6,7 +6,13 @@ import sympy
 
 from .symbols import Expr, power
 
-_UNDO = {sympy.exp: sympy.log, sympy.log: sympy.exp, sympy.sinh: sympy.asinh, sympy.tanh: sympy.atanh, sympy.atan: sympy.tan}
+_UNDO = {
+    sympy.exp: sympy.log,
+    sympy.log: sympy.exp,
+    sympy.sinh: sympy.asinh,
+    sympy.tanh: sympy.atanh,
+    sympy.atan: sympy.tan,
+}
 
 
 def peeled(expr: Expr, variable: Expr, value: Expr) -> list[Expr]:
@@ -23,7 +29,11 @@ def peeled(expr: Expr, variable: Expr, value: Expr) -> list[Expr]:
         return peeled(expr.exp, variable, sympy.log(value) / sympy.log(expr.base))
     if expr.is_Pow:
         root = power(value, 1 / expr.exp)
-        return [found for sign in ((1, -1) if expr.exp.is_even else (1,)) for found in peeled(expr.base, variable, sign * root)]
+        return [
+            found
+            for sign in ((1, -1) if expr.exp.is_even else (1,))
+            for found in peeled(expr.base, variable, sign * root)
+        ]
     return peeled(inner[0], variable, _UNDO[expr.func](value)) if expr.func in _UNDO else []
 
 

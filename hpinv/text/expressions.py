@@ -24,7 +24,9 @@ _ELEMENTARY = ["exp", "log", "sqrt", "cbrt", "Abs", "sign", "Max", "Min", "Heavi
 _RELATIONS = ["Eq", "Ne", "And", "Or", "Not"]
 _OTHERS = ["E1", "digamma", "trigamma", "hyper", "meijerg", *functions.SPECIAL, *functions.REDUCIBLE]
 _ALIASES = {"ln": "log", "abs": "Abs", "max": "Max", "min": "Min", "lambertw": "LambertW", "rf": "RisingFactorial"}
-_FUNCTIONS: dict[str, Callable[..., Expr]] = {name: getattr(sympy, name) for name in (*_ELEMENTARY, *_RELATIONS, *_OTHERS)}
+_FUNCTIONS: dict[str, Callable[..., Expr]] = {
+    name: getattr(sympy, name) for name in (*_ELEMENTARY, *_RELATIONS, *_OTHERS)
+}
 _FUNCTIONS |= {alias: _FUNCTIONS[name] for alias, name in _ALIASES.items()}
 _CONSTANTS = {name: getattr(sympy, name) for name in ("pi", "E", "I", "EulerGamma", "Catalan", "GoldenRatio")}
 _CONSTANTS |= {"e": sympy.E, "π": sympy.pi}

@@ -20,7 +20,13 @@ _TOKEN = re.compile(
 )
 _LOOKALIKES = str.maketrans({"−": "-", "×": "*", "·": "*", "‘": "'", "’": "'", "“": '"', "”": '"'})
 # Loosest first. Unlike in Python, `u > 1 & u < 2` needs no parentheses.
-_LEVELS = (("or", ("|",)), ("and", ("&",)), ("compare", ("<", "<=", ">", ">=", "==", "!=")), ("sum", ("+", "-")), ("product", ("*", "/")))
+_LEVELS = (
+    ("or", ("|",)),
+    ("and", ("&",)),
+    ("compare", ("<", "<=", ">", ">=", "==", "!=")),
+    ("sum", ("+", "-")),
+    ("product", ("*", "/")),
+)
 _CLOSERS = {"(": ")", "[": "]", "{": "}"}
 
 
@@ -79,10 +85,12 @@ class _Reader:
 
     def _expect(self, mark: str) -> None:
         token = self._tokens[self._index]
-        if (self._take(mark) if mark else token.kind == "end"):
+        if self._take(mark) if mark else token.kind == "end":
             return
         if token.kind in ("name", "number") or token.text == "(":
-            self._fail(f"an operator is missing before {token.text[:20]!r}; write a product with *, as in 2*u", token.place)
+            self._fail(
+                f"an operator is missing before {token.text[:20]!r}; write a product with *, as in 2*u", token.place
+            )
         if token.kind == "end":
             self._fail(f"a closing {mark!r} is missing" if mark != ":" else "a ':' is missing", token.place)
         self._fail(f"{token.text[:20]!r} was not expected" + (f" before {mark!r}" if mark else ""), token.place)
@@ -133,14 +141,19 @@ class _Reader:
             return Node(token.kind, token.text)
         opener = self._take(*_CLOSERS)
         if not opener:
-            self._fail("the text ends too early" if token.kind == "end" else f"{token.text!r} was not expected", token.place)
+            self._fail(
+                "the text ends too early" if token.kind == "end" else f"{token.text!r} was not expected", token.place
+            )
         children, _ = self._items(_CLOSERS[opener], pairs=opener == "{")
         if opener == "(" and len(children) == 1 and self._tokens[self._index - 2].text != ",":
             return Node("group", "", children)
         return Node("dict" if opener == "{" else "list", "", children)
 
-    def _items(self, closer: str, keywords: bool = False, pairs: bool = False) -> tuple[tuple[Node, ...], tuple[str, ...]]:
-        children, marks = [], []
+    def _items(
+        self, closer: str, keywords: bool = False, pairs: bool = False
+    ) -> tuple[tuple[Node, ...], tuple[str, ...]]:
+        children: list[Node] = []
+        marks: list[str] = []
         while not self._take(closer):
             token, keyword = self._tokens[self._index], ""
             if keywords and token.kind == "name" and self._tokens[self._index + 1].text == "=":

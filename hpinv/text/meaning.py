@@ -85,7 +85,7 @@ class _Evaluator:
         if isinstance(a, Fraction) and isinstance(b, Fraction):
             return self._counted(_ARITHMETIC[mark](a, b))
         for value in (a, b):
-            if not (isinstance(value, Fraction | float) or isinstance(value, self._law) or is_sympy(value)):
+            if not (isinstance(value, (Fraction, float, self._law)) or is_sympy(value)):
                 raise InputError(f"{mark} cannot be applied to {shown(value)}")
         if isinstance(a, self._law) or isinstance(b, self._law):
             self._step()
@@ -113,7 +113,9 @@ class _Evaluator:
         if owner and not function:
             law = self.value(owner)
             if head.text not in _METHODS or not isinstance(law, self._law):
-                raise InputError(f".{head.text} is not allowed here; a law may be followed by .at_time(t) or .subs(...)")
+                raise InputError(
+                    f".{head.text} is not allowed here; a law may be followed by .at_time(t) or .subs(...)"
+                )
             function = getattr(law, head.text)
         if not function and not self._symbolic("is function", name):
             known = [*self._constructors, *self._symbolic("function names")]

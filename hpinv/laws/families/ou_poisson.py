@@ -23,4 +23,4 @@ class OUPoisson(Law):
     def _formulas(self) -> Formulas:
         from ..formulas import of_term
 
-        return of_term(*self._symbols(), -1, 0, 0, 1)
+        return of_term(self._symbols()[0], -1, 0, 0, 1)

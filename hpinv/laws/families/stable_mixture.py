@@ -62,4 +62,6 @@ class StableMixture(Law):
         from ..stable_density import formulas
 
         (p,) = self._symbols()
-        return summed(of_power(weight, alpha) for alpha, weight in p.items()) if self._is_discrete else formulas(self, p)
+        return (
+            summed(of_power(weight, alpha) for alpha, weight in p.items()) if self._is_discrete else formulas(self, p)
+        )

@@ -1,0 +1,68 @@
+"""The commands that print values and formulas."""
+
+from __future__ import annotations
+
+import json
+from argparse import Namespace
+
+import mpmath
+
+from ..laws.evaluation import probability
+from ..laws.parameters import Rounder, number, text_of
+from ..laws.parse import parse
+from ..numerics.errors import ConvergenceError
+from . import status
+
+
+def evaluate(arguments: Namespace) -> int:
+    """One line for each point. A value that fell short prints as nan, and its best digits go to standard error."""
+    law, is_quantile = parse(arguments.law), arguments.command in ("ppf", "isf")
+    points = [number(text, "p" if is_quantile else "x") for text in arguments.points]
+    for p in points if is_quantile else ():
+        probability(p, Rounder(128))
+    options = {"derivative": arguments.derivative} if arguments.command == "pdf" else {}
+    outcome = status.SUCCESS
+    for text, point in zip(arguments.points, points):
+        try:
+            value = getattr(law, arguments.command)(point, digits=arguments.digits, method=arguments.method, **options)
+        except ConvergenceError as error:
+            value, outcome = error.best, status.NOT_REACHED
+            fewer = f" Try --digits {value.digits}." * bool(value.digits)
+            status.tell(f"{str(error).splitlines()[0]} The best value is {value}.{fewer}")
+        if arguments.json:
+            facts = {name: getattr(value, name) for name in ("digits", "converged", "method", "order", "precision")}
+            numbers = {"value": str(value) if value.digits else "nan", "error": mpmath.nstr(value.error, 3).lstrip("+")}
+            print(json.dumps({"function": arguments.command, "x": text.strip(), **numbers, **facts}), flush=True)
+        else:
+            print(value if value.converged else "nan", flush=True)
+    return outcome
+
+
+def describe(arguments: Namespace) -> int:
+    law = parse(arguments.law)
+
+    def line(label: str, text: object) -> None:
+        print(f"{label + ':':17}{text}", flush=True)
+
+    line("law", law)
+    for label, name in (
+        ("Levy density", "levy_density"),
+        ("phi(s)", "exponent"),
+        ("phi^(n)(s)", "exponent_derivative"),
+    ):
+        formula = getattr(law, name)
+        line(label, "no closed form" if formula is None else text_of(formula))
+    line("derivatives", law.derivatives)
+    if law._free_names:
+        line("free parameters", ", ".join(sorted(law._free_names)))
+        return status.SUCCESS
+    outcome = status.SUCCESS
+    line("lower end", law.ppf(0, digits=arguments.digits))
+    for label, quantity in (("atom there", law.atom), ("mean", law.mean), ("variance", law.variance)):
+        try:
+            line(label, quantity(digits=arguments.digits))
+        except ConvergenceError as error:
+            line(label, "not found")
+            status.tell(str(error).splitlines()[0])
+            outcome = status.NOT_REACHED
+    return outcome

@@ -1,0 +1,133 @@
+"""Making tables of reference values."""
+
+from __future__ import annotations
+
+import copy
+import os
+import sys
+from collections.abc import Iterator
+from concurrent.futures import Executor
+from contextlib import ExitStack, closing
+from dataclasses import replace
+from fractions import Fraction
+from typing import Any
+
+from ..laws.evaluation import checked_function, probability
+from ..laws.law import Law
+from ..laws.parameters import Exact, Rounder, is_sequence, number, text_of
+from ..laws.parse import as_law
+from ..numerics.context import exclusive
+from ..numerics.errors import InputError, shown
+from ..numerics.exact import checked_digits, whole_number
+from . import workers
+from .journal import Journal
+from .rows import Row, Table
+
+MAX_JOBS = 512
+
+
+def table(
+    law: Law | str,
+    functions: Any,
+    points: Any,
+    *,
+    digits: int | None = None,
+    jobs: int = 1,
+    executor: Executor | None = None,
+    doubles: bool = False,
+    output: str | os.PathLike[str] | None = None,
+    overwrite: bool = False,
+    progress: bool | None = None,
+) -> Table:
+    """Reference values. A value that does not converge is marked, and the rest go on.
+
+    Args:
+        functions: a name such as "pdf", a list of names, or names joined by commas.
+        jobs: the number of local processes.
+        executor: any `concurrent.futures.Executor`, or a Dask client. The result does not depend on where it ran.
+        doubles: round the points to doubles first.
+        output: a .csv or .json file. Finished points are kept beside it, and the same call resumes.
+        overwrite: replace an `output` that holds something else.
+        progress: show a bar on long work. By default, in terminals and notebooks.
+
+    >>> table("Gamma(2)", "pdf,cdf", [1, 2], digits=10)["cdf"]
+    [0.2642411177, 0.5939941503]
+    """
+    law, count = as_law(law), whole_number(jobs, "jobs", 1, MAX_JOBS)
+    listed = (
+        functions.split(",") if isinstance(functions, str) else functions if is_sequence(functions) else [functions]
+    )
+    names = tuple(dict.fromkeys(map(checked_function, listed))) or (checked_function(""),)
+    xs = [to_double(x) if doubles else x for x in exact_points(points)]
+    for x in xs if {"ppf", "isf"} & set(names) else ():
+        probability(x, Rounder(128))
+    pool = _executor(executor, count)
+    with exclusive():
+        plan = Table(repr(law), checked_digits(digits), names, ())
+        # A copy has not been asked for its formulas, and so takes the same route as a worker's would.
+        job = workers.Job(copy.deepcopy(law), names, plan.digits)
+        job.law.cdf(float("-inf"))  # refuses a law with free parameters before any file is touched
+    with ExitStack() as stack:
+        journal = stack.enter_context(closing(Journal(output, plan, xs, overwrite))) if output is not None else None
+        done = dict(journal.finished) if journal else {}
+        missing = [x for x in dict.fromkeys(xs) if x not in done]
+        if pool:
+            batches = workers.on_executor(job, missing, pool)
+        elif count > 1 and len(missing) > 1:
+            batches = workers.in_processes(job, missing, count)
+        else:
+            batches = workers.in_this_process(job, missing)
+        stack.callback(batches.close)
+        for rows in _with_progress(batches, len(done), len(done) + len(missing), progress):
+            done.update((row.x, row) for row in rows)
+            if journal:
+                journal.add(rows)
+        result = replace(plan, rows=tuple(done[x] for x in xs))
+        if journal:
+            journal.finish(result)
+    return result
+
+
+def exact_points(points: Any) -> list[Exact]:
+    if hasattr(points, "ravel"):
+        points = points.ravel()
+    elif isinstance(points, str) or not hasattr(points, "__iter__"):
+        points = [points]
+    xs = [number(point, "each point") for point in points]
+    if not xs:
+        raise InputError("points is empty")
+    return xs
+
+
+def to_double(x: Exact) -> Exact:
+    """The nearest double, as an exact number."""
+    try:
+        return x if isinstance(x, float) else Fraction(float(Rounder(256)(x)))
+    except OverflowError:
+        raise InputError(f"the point {text_of(x)[:40]} is too large for a double") from None
+
+
+def _executor(executor: Any, jobs: int) -> Executor | None:
+    if executor is None:
+        return None
+    if jobs > 1:
+        raise InputError("give jobs or an executor, not both")
+    if hasattr(executor, "get_executor"):
+        return executor.get_executor(pure=False)
+    if not hasattr(executor, "submit"):
+        raise InputError(f"executor must be a concurrent.futures.Executor or a Dask client, not {shown(executor)}")
+    return executor
+
+
+def _with_progress(batches: Iterator[list[Row]], done: int, total: int, wanted: bool | None) -> Iterator[list[Row]]:
+    if wanted is None:
+        wanted = "ipykernel" in sys.modules or bool(sys.stderr and sys.stderr.isatty())
+    if not wanted:
+        yield from batches
+        return
+    from tqdm import tqdm  # the text bar, which needs no widgets in a notebook
+
+    with tqdm(total=total, initial=done, unit="point", delay=1, leave=False, file=sys.stderr) as bar:
+        for rows in batches:
+            yield rows
+            bar.update(len(rows))
