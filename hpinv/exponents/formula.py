@@ -2,8 +2,6 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable
-
 import sympy
 
 from ..numerics.context import Complex, Real, check_time, ctx, precision, round_up, two_to
@@ -16,14 +14,16 @@ from ..symbolic.abscissa import Abscissa
 from ..symbolic.landmarks import far_octave, octaves_of
 from ..symbolic.program import Program, constant
 from ..symbolic.symbols import Expr
+from ..symbolic.terms import summands, varying_part
 from ..symbolic.walker import Walker
 from .base import Costs, Exponent
 
 
 class Formula(Exponent):
-    def __init__(self, expr: Expr, variable: Expr, mass: Callable[[], Real] | None = None) -> None:
-        """`mass` gives φ(∞), where something better than a numerical limit is known."""
+    def __init__(self, expr: Expr, variable: Expr, mass: Expr | Exponent | None = None) -> None:
+        """`mass` is φ(∞), or an exponent that knows it. Without it, it is a numerical limit."""
         self._program, self._known_mass = Program(expr, variable), mass
+        self._varying = Program(varying_part(expr, variable), variable)
         self.octaves = octaves_of(expr)
         self._abscissa = Abscissa(self._program, self.octaves)
         self._masses: Memo[Real] = Memo(8)
@@ -50,16 +50,26 @@ class Formula(Exponent):
         return values
 
     def series(self, s: Real, r: Real, count: int) -> Series:
-        return taylor.slope_series(self._program, s, r, count)
+        return taylor.slope_series(self._varying, s, r, count)
 
     def floor(self, unit: Real) -> Real:
         return self._abscissa.floor(unit)
 
     def mass(self) -> Real:
-        if self._known_mass:
-            return self._known_mass()
+        if isinstance(self._known_mass, Exponent):
+            return self._known_mass.mass()
+        if self._known_mass is not None:
+            return ctx.inf if self._known_mass.is_infinite else Program(self._known_mass)().real
         with precision(round_up(ctx.prec + 8, 32)):
             return self._masses.get(ctx.prec, self._limit)
+
+    def excess(self) -> Exponent:
+        if not isinstance(self._known_mass, sympy.Expr):
+            return super().excess()
+        variable = self._program.variable
+        return Formula(
+            sympy.Add(*summands(self._program.expr, variable), *summands(-self._known_mass, variable)), variable
+        )
 
     def _limit(self) -> Real:
         return limit(lambda far: self.value(two_to(far)), far_octave(self._program.expr), ctx.prec - 8, "φ(∞)")

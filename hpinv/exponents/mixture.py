@@ -3,15 +3,13 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Sequence
-from fractions import Fraction
 from functools import cache, reduce
 
-from ..numerics.context import Complex, Real, check_time, ctx, extra, fraction, mag, precision
+from ..numerics.context import Complex, Real, check_time, ctx, extra, mag, precision
 from ..numerics.series import Series
 from ..quadrature.rule import Divergent, Kernel, build_rule, integrate
 from ..quadrature.segment import Function, Piece
 from .base import Costs, Exponent
-from .power import Power
 
 
 class Mixture(Exponent):
@@ -104,17 +102,6 @@ class Stretched(Exponent):
 
     def moment(self, n: int, s: Real) -> Real:
         return self._factor**n * self._inner.moment(n, self._factor * s)
-
-
-class StableIndices(Mixture):
-    """∫ s^α p(α) dα. Mixing the wⱼ themselves avoids the Stirling numbers, whose signs alternate."""
-
-    monotone, index = True, float("inf")
-
-    def __init__(self, pieces: Sequence[Piece]) -> None:
-        super().__init__(
-            pieces, lambda alpha: Power(Fraction(1), fraction(alpha), Fraction(0), Fraction(1)), lambda unit: ctx.zero
-        )
 
 
 def _term(of: Callable[[Real], Series], j: int) -> Function:

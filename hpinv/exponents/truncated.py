@@ -1,7 +1,8 @@
-"""The exponent of terms c·uᵃ·e⁻ᵇᵘ on intervals, whose derivatives are incomplete gamma functions."""
+"""The exponent of terms c·uᵃ·e⁻ᵇᵘ on intervals, in incomplete gamma functions."""
 
 from __future__ import annotations
 
+from collections import defaultdict
 from collections.abc import Sequence
 from fractions import Fraction
 from functools import reduce
@@ -9,14 +10,19 @@ from typing import NamedTuple
 
 from ..numerics.context import Complex, Real, check_time, ctx, extra, mag, octave, real
 from ..numerics.elementary import exp
+from ..numerics.errors import Unreachable
+from ..numerics.expint import scaled_tail
 from ..numerics.series import Series, accurate, growth_bits
 from ..quadrature.segment import End, Piece
 from .base import Costs, Exponent
-from .measure import Continuation, Measure
+from .combine import added
+from .measure import Measure
+
+MAX_POWER = 64  # past this the closed forms cancel so much that quadrature is quicker
 
 
 class Term(NamedTuple):
-    """weight·u^power·e^(−rate·u) on (low, high)."""
+    """weight·u^power·e^(−rate·u) on (low, high), with rate ≥ 0."""
 
     weight: Fraction
     power: Fraction
@@ -24,99 +30,145 @@ class Term(NamedTuple):
     low: Fraction
     high: End
 
-    def is_tame(self, s: Real, r: Real, count: int) -> bool:
-        """Whether the recurrence loses few enough bits to beat quadrature."""
-        z = s + real(self.rate)
-        return z > 0 and abs(self.power) <= 64 and growth_bits(z, r, count) <= 8 * ctx.prec
+    @property
+    def edges(self) -> list[tuple[int, Fraction]]:
+        """The ends other than 0 and ∞, each with the sign of the step there."""
+        return [(sign, end) for sign, end in ((1, self.low), (-1, self.high)) if isinstance(end, Fraction) and end]
+
+    def transform(self, s: Complex, more: int = 0) -> list[Complex]:
+        """Numbers that add up to ∫ u^more e⁻ˢᵘ dΠ. Where that diverges at 0, they leave out a constant."""
+        z, power, weight = s + real(self.rate), self.power + more, real(self.weight)
+        if not z:
+            if power == -1:  # with the constant that matches −log z below
+                return [-sign * weight * ctx.ln(real(end)) for sign, end in self.edges] + [
+                    weight * ctx.euler * (not self.low)
+                ]
+            return [-sign * weight * real(end) ** real(power + 1) / real(power + 1) for sign, end in self.edges]
+        parts = []
+        for sign, end in self.edges:
+            with extra(mag(z) + octave(end)):
+                reach = z * real(end)
+                factor = sign * weight * real(end) ** real(power + 1) * exp(-reach)
+            parts.append(factor * scaled_tail(power, reach))
+        if not self.low:
+            parts.append(weight * (-ctx.ln(z) if power == -1 else ctx.gamma(real(power + 1)) * z ** real(-power - 1)))
+        return parts
 
     def series(self, s: Real, r: Real, count: int) -> Series:
         """Iⱼ = ∫ u^(a+j) e⁻ᶻᵘ du obeys z·Iⱼ = (a+j)·Iⱼ₋₁ − [u^(a+j) e⁻ᶻᵘ].
 
         Upwards it keeps the absolute error of wⱼ level, apart from (r/z)ʲ, and that is all a block of terms needs.
         """
-        z, widest = s + real(self.rate), self.high if isinstance(self.high, Fraction) else self.low
+        z, widest = s + real(self.rate), self.edges[-1][1]
         # The error of w₁ grows like j^(a+1), and the boundary terms exceed w₁ by powers of 1/(z·width).
         lost = (int(abs(self.power)) + 3) * (count.bit_length() + max(0, -mag(z) - octave(widest)))
         if isinstance(self.high, Fraction):
             lost += octave(self.high) - octave(self.high - self.low)
         with extra(16 + lost + growth_bits(z, r, count) + max(0, mag(z) + octave(widest))):
-            z, power, weight = s + real(self.rate), real(self.power), real(self.weight)
-            ends = [
-                (sign, real(end)) for sign, end in ((1, self.low), (-1, self.high)) if isinstance(end, Fraction) and end
-            ]
-            if self.low:
-                first = ctx.fsum(sign * end ** (power + 2) * ctx.expint(-power - 1, z * end) for sign, end in ends)
-            else:
-                first = ctx.gammainc(power + 2, 0, z * ends[0][1]) / z ** (power + 2)
-            edges = [sign * weight * r * end ** (power + 1) * exp(-z * end) for sign, end in ends]
-            terms = [weight * r * first]
+            z, power = s + real(self.rate), real(self.power)
+            ends = [real(end) for _, end in self.edges]
+            weights = [sign * real(self.weight) * r for sign, _ in self.edges]
+            edges = [weight * end ** (power + 1) * exp(-z * end) for weight, end in zip(weights, ends)]
+            terms = [r * ctx.fsum(self.transform(s, 1)).real]
             for j in range(1, count):
-                edges = [edge * r * end / j for edge, (_, end) in zip(edges, ends)]
+                edges = [edge * r * end / j for edge, end in zip(edges, ends)]
                 terms.append((terms[-1] * r * (power + j + 1) / j + ctx.fsum(edges)) / z)
         return Series.of(terms[:count])
 
 
 class Truncated(Measure):
-    """φ itself comes from quadrature, which beats mpmath's complex incomplete gamma function on a whole line."""
+    """Quadrature remains for moments, and for tilts at which the recurrence would lose too many bits."""
 
-    costs = Costs(1000, 8000, 10)
-
-    def __init__(self, pieces: Sequence[Piece], continuations: Sequence[Continuation], terms: Sequence[Term]) -> None:
-        super().__init__(pieces, continuations)
+    def __init__(self, pieces: Sequence[Piece], terms: Sequence[Term], compensated: bool = True) -> None:
+        super().__init__(pieces, compensated=compensated)
         self._terms = terms
+        self.costs = Costs(200 * len(terms), 500 * len(terms), 10 * len(terms))
+        leading = [term for term in terms if not term.low and term.power <= -1]
+        if len(leading) < 2:  # with more, the singularities may cancel
+            self.index = Fraction(0) if not leading else leading[0].weight if leading[0].power == -1 else float("inf")
+        steps: dict[Fraction, list[Exponent]] = defaultdict(list)
+        for term in terms:
+            for sign, end in term.edges:
+                steps[end].append(_Step(-sign * term.weight, term.power, term.rate, end))
+        self._steps = {end: added(parts) for end, parts in steps.items()}
+
+    def value(self, s: Real) -> Real:
+        return self._settled(s)[0] if s or not self._compensated else s
+
+    def line(self, c: Real, h: Real, start: int, stop: int) -> list[Complex]:
+        with extra(self._settled(c or h)[1]):
+            origin, values = ctx.fsum(self._origin()), []
+            for k in range(start, stop):
+                check_time()
+                values.append(origin - ctx.fsum(self._transform(ctx.mpc(c, k * h))))
+        return values
 
     def series(self, s: Real, r: Real, count: int) -> Series:
-        if not all(term.is_tame(s, r, count) for term in self._terms):
+        shifted = [s + real(term.rate) for term in self._terms]
+        if any(z <= 0 or growth_bits(z, r, count) > 8 * ctx.prec for z in shifted):
             return super().series(s, r, count)
         return accurate(lambda: reduce(Series.plus, (term.series(s, r, count) for term in self._terms)))
 
+    def excess(self) -> Exponent:
+        return Truncated(self._pieces, self._terms, compensated=False) if self.index == 0 else super().excess()
 
-class Reciprocal(Truncated):
-    """weight/u on (0, edge), for which φ = weight·Ein(edge·s) and the kink is an exponential integral."""
-
-    costs = Costs(300, 500, 10)
-
-    def __init__(self, weight: Fraction, edge: Fraction) -> None:
-        piece = Piece(lambda u: real(weight) / u, Fraction(0), edge)
-        super().__init__([piece], (), [Term(weight, Fraction(-1), Fraction(0), Fraction(0), edge)])
-        self._weight, self._edge, self.index = weight, edge, weight
-        self._kink = _ScaledIntegral(weight, edge)
-
-    def value(self, s: Complex) -> Complex:
-        with extra(16):
-            z = real(self._edge) * s
-            if mag(z) < 3:
-                return real(self._weight) * z * ctx.hyper([1, 1], [2, 2], -z)
-            total = real(self._weight) * (ctx.euler + ctx.ln(z) + ctx.e1(z))
-        return total if hasattr(s, "_mpc_") else total.real
-
-    line = Exponent.line
+    def mass(self) -> Real:
+        if self.index is None:
+            return super().mass()
+        return ctx.inf if self.index else -self._settled(ctx.zero, compensated=False)[0]
 
     def kinks(self, x: Fraction) -> dict[Fraction, Exponent]:
-        return {self._edge: self._kink} if self._edge < 16 * x else {}
+        return {end: step for end, step in self._steps.items() if end < 16 * x}
+
+    def _transform(self, s: Complex) -> list[Complex]:
+        return [part for term in self._terms for part in term.transform(s)]
+
+    def _origin(self) -> list[Real]:
+        return self._transform(ctx.zero) if self._compensated else []
+
+    def _settled(self, s: Real, compensated: bool = True) -> tuple[Real, int]:
+        """The value, and the extra bits that its cancellation took."""
+        more = 24
+        while more < 1 << 17:
+            with extra(more):
+                parts = (self._origin() if compensated else []) + [-part for part in self._transform(s)]
+                total = ctx.fsum(parts).real
+                lost = max(map(mag, parts)) - mag(total) if total else ctx.prec
+            if lost <= more - 16:
+                return total, more
+            check_time()
+            more = max(lost + 24, 2 * more)
+        raise Unreachable("the terms of the exponent cancel beyond any working precision")
 
 
-class _ScaledIntegral(Exponent):
-    """weight·∫ e⁻ˢᵛ/(edge + v) dv = weight·eᶻE₁(z), with z = edge·s."""
+class _Step(Exponent):
+    """∫ e⁻ˢᵛ π(edge + v) dv, for one term π continued past its edge."""
 
-    def __init__(self, weight: Fraction, edge: Fraction) -> None:
-        self._weight, self._edge = weight, edge
+    def __init__(self, weight: Fraction, power: Fraction, rate: Fraction, edge: Fraction) -> None:
+        self._weight, self._power, self._rate, self._edge = weight, power, rate, edge
 
     def value(self, s: Complex) -> Complex:
-        with extra(8 + max(0, mag(s) + octave(self._edge))):
-            z = real(self._edge) * s
-            return real(self._weight) * ctx.exp(z) * ctx.e1(z)
+        with extra(8):
+            return self._factor() * scaled_tail(self._power, (s + real(self._rate)) * real(self._edge))
 
     def series(self, s: Real, r: Real, count: int) -> Series:
-        # V′ = edge·V − weight/s. Upwards, errors grow by at most exp(edge·r), and by (edge·r)^count.
+        # U = scaled_tail obeys zU′ = (z − a − 1)U − 1. Upwards, errors grow at most like eᵐ and like m^count.
         size = max(0, mag(r) + octave(self._edge) + 1)
-        with extra(16 + min(2 << min(size, 30), size * (count + 1))):
-            check_time()
-            term, mean, source, terms = self.value(s), real(self._edge) * r, real(self._weight) * r / s, []
-            for j in range(1, count + 1):
-                terms.append(mean * term - source)
-                term, source = -terms[-1] / j, source * r / s
-        return Series.of(terms)
+        lost = min(2 << min(size, 30), size * (count + 2)) + (int(abs(self._power)) + 2) * count.bit_length()
+        with extra(16 + lost):
+            z, m = (s + real(self._rate)) * real(self._edge), r * real(self._edge)
+            offset, factor = real(self._power + 1) - z, self._factor()
+            now, forcing, slopes = scaled_tail(self._power, z), ctx.one, []
+            for j in range(count):
+                slope = m * ((j + offset) * now + forcing) / z
+                slopes.append(-factor * slope)
+                now, forcing = slope / (j + 1), m * now
+        return Series.of(slopes)
 
     def floor(self, unit: Real) -> Real:
-        return ctx.zero
+        with extra(octave(self._rate) - mag(unit)):
+            return -real(self._rate)
+
+    def _factor(self) -> Real:
+        with extra(octave(self._rate * self._edge)):
+            return real(self._weight) * real(self._edge) ** real(self._power + 1) * exp(-real(self._rate * self._edge))

@@ -72,8 +72,9 @@ def _post_widder_is_cheap(saddle: Saddle, tolerance: Real) -> bool:
     if saddle.narrowness > 3 or (exponent.features and not exponent.monotone):
         return False
     costs = exponent.costs
-    count = post_widder.expected_count(max(8, mag(saddle.size()) - mag(tolerance)), saddle.narrowness)
-    top = count * post_widder.first_step(saddle.narrowness)
+    step = post_widder.first_step(saddle.narrowness)
+    count = post_widder.expected_count(max(8, mag(saddle.size()) - mag(tolerance)), saddle.narrowness, step)
+    top = count * step
     orders = count * (costs.series + 90 + top / 2 * (costs.term + 0.8) + top**2 / 6 * 0.09)
     line = 400 + contour.first_count(contour.depth_for(saddle, tolerance)) * (costs.point + 18)
     return orders <= _TOLERATED_COST * line

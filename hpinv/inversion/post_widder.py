@@ -23,6 +23,7 @@ from .saddle import Saddle
 NAME = "post-widder"
 DEFAULT_MAX_ORDER = 4000
 LARGEST_ORDER = 100_000
+_MOST_ORDERS = 500
 EXTRAPOLATIONS = ("polynomial", "rational")
 
 
@@ -87,14 +88,19 @@ def approximant(image: Image, x: Real, order: int, power: int = 0, tilt: Real = 
     return rate * series.at(-1), rate * series.error_at(-1)
 
 
-def expected_count(bits: int, narrowness: float) -> int:
-    """About how many orders an ordinary case takes."""
-    return int(bits / 3.4 + 4 + min(narrowness, 1e4) * math.sqrt(bits) / 6)
+def expected_count(bits: int, narrowness: float, step: int, skip: int = 0) -> int:
+    """About how many orders it takes. Near a peak of relative width 1/√a, order k gains log₂(1 + k/a) bits."""
+    a, gained = min(narrowness, 1e6) ** 2, 0.0
+    for count in range(1, _MOST_ORDERS + bits):
+        gained += min(4.0, math.log2(1 + (skip + count) * step / a))
+        if gained >= bits:
+            break
+    return count + 3
 
 
 def first_step(narrowness: float) -> int:
-    """The approximants settle only once k passes (x/σ)²."""
-    return max(2, int(min(narrowness, 1e4) ** 2 / 12))
+    """Small steps cost least, until the orders become so many that their own overhead counts."""
+    return max(4, int(min(narrowness, 1e6) / 2))
 
 
 def invert(saddle: Saddle, tolerance: Real, settings: PostWidder, rounds: int = 8) -> Estimate:
@@ -130,32 +136,36 @@ def invert(saddle: Saddle, tolerance: Real, settings: PostWidder, rounds: int = 
 
 def _schedules(saddle: Saddle, bits: int, limit: int, lowest: int) -> Iterator[list[int]]:
     """Ever wider steps. Later rounds also start high, where distant kinks no longer show."""
-    count = expected_count(bits, min(saddle.narrowness, 6)) * 3 // 2 + 4
-    step, skip = max(first_step(saddle.narrowness), lowest // count), 0
-    if saddle.narrowness > 4 * math.sqrt(limit):  # hopeless: one short round gives a best value
-        count, limit = 6, min(limit, 600)
+    room, step, skip = limit - saddle.power, max(first_step(saddle.narrowness), lowest // bits), 0
+    count = expected_count(bits, saddle.narrowness, step)
+    while step > 1 and count * step > room * 3 // 4:
+        step = step * 2 // 3
+        count = expected_count(bits, saddle.narrowness, step)
+    if count >= _MOST_ORDERS + bits:  # hopeless: one short round gives a best value
+        count, room = 4, min(room, 600)
+        step = room
+    count += count * 2 // 3 + 4
     while True:  # the step grows until the limit is met
-        last = saddle.power + (skip + count) * step >= limit
-        if last:
-            step = max(1, (limit - saddle.power) // (skip + count))
+        last = (skip + count) * step >= room
+        step = max(1, min(step, room // (skip + count)))
         orders = [k for j in range(1, count + 1) if (k := saddle.power + (skip + j) * step) <= limit]
         if orders:
             yield orders
         if last:
             return
-        step, skip, count = step * 3, count // 4, count + count // 8
+        step, skip = step * 3, count // 4
 
 
 def _tilt(saddle: Saddle) -> Real:
-    """θ such that e^(−θy) g(y) is most like a power of y near x, which the approximants handle best."""
+    """θ such that e^(−θy) g(y) is level at x, or a low power of y, which the approximants handle best."""
     x = real(saddle.x)
-    if saddle.s * x > -2:
+    if abs(saddle.s * x) < 2 or (saddle.s > 0 and saddle.narrowness < 2.5):
         return ctx.zero
     with extra(saddle.guard_bits(saddle.width)):
-        theta = max(saddle.floor, saddle.s - 2 * saddle.width**2 * x)
+        theta = saddle.floor if saddle.s < 0 and (saddle.s - saddle.floor) * x < 12 else saddle.s
         # λ + θ must miss 0, where the transform of the survival function is 0/0.
         gap = (-theta * x) % 1
-        return theta + (gap + 0.5) % 1 / x if -theta * x < LARGEST_ORDER and not 0.01 < gap < 0.99 else theta
+        return theta + (gap + 0.5) % 1 / x if 0 < -theta * x < LARGEST_ORDER and not 0.01 < gap < 0.99 else theta
 
 
 @lru_cache(maxsize=64)

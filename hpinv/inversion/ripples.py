@@ -44,7 +44,7 @@ def _scan(saddle: Saddle, size: Real, depth: float) -> Real:
             lowest = min(lowest, level[k])
             peak = level[k] + (2 * level[k] - level[k - 1] - level[k + 1]) / 6  # it may lie between samples
             if level[k - 1] <= level[k] >= level[k + 1] and level[k] - lowest > _DIP and peak > -depth:
-                last = k
+                last, lowest = k, level[k]
         if last < count // 2:
             return step * (last + 6) if last else ctx.zero
     raise Unreachable("the law is too close to a lattice here: its transform keeps reviving")

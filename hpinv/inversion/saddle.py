@@ -12,6 +12,7 @@ from ..numerics.errors import Unreachable
 from .images import Image
 
 _MAX_STEPS = 20_000
+_HOPELESS = 1 << 12  # bits by which log G exceeds sx: such a point is nowhere near the saddle
 
 
 class Saddle:
@@ -79,14 +80,14 @@ class Saddle:
             log_bound = self.image.exponent.cache.get(
                 (self.image, self.scale, m), lambda: self._log_bound(s, bits), 400
             )
-            with precision(bits + max(0, mag(log_bound))):
+            with precision(bits + min(max(0, mag(log_bound)), bits + _HOPELESS)):
                 self._energies[m] = log_bound + s * real(self.x)
         return self._energies[m]
 
     def _log_bound(self, s: Real, bits: int) -> Real:
         with precision(bits):
             value = self.image.log_bound(s)
-            if bits - 20 < mag(value) < 1 << 14:
+            if bits - 20 < mag(value) < bits + _HOPELESS:
                 with extra(round_up(mag(value), 16)):
                     value = self.image.log_bound(s)
         if hasattr(value, "_mpc_") or not ctx.isfinite(value):

@@ -20,7 +20,7 @@ from ..symbolic.landmarks import far_octave, octaves_of
 from ..symbolic.pieces import unswitched
 from ..symbolic.program import Program
 from ..symbolic.symbols import Expr, s, to_sympy
-from ..symbolic.terms import linear
+from ..symbolic.terms import linear, summands, varying_part
 from .definition import FIRST_SHARPNESS, Formulas
 from .expressions import in_variable
 from .formulas import of_atoms, of_drift, of_logarithm, of_power, summed
@@ -86,16 +86,8 @@ class ExponentLaw(Law):
     def _formulas(self) -> Formulas:
         """The Lévy density and φ⁽ⁿ⁾ are given where φ is a sum of the families' own terms."""
         phi = self._parameters["phi"]
-        terms = [_known_term(term) for term in _summands(phi) if term.has(s)]
+        terms = [_known_term(term) for term in summands(phi, s) if term.has(s)]
         return summed(terms)._replace(exponent=phi)
-
-
-def _summands(expr: Expr) -> list[Expr]:
-    """Terms of the sum, with constant factors multiplied in."""
-    factor, rest = expr.as_independent(s, as_Add=False)
-    if not rest.is_Add:
-        return [expr]
-    return [factor * inner for term in rest.args for inner in _summands(term)]
 
 
 def _known_term(term: Expr) -> Formulas:
@@ -115,7 +107,7 @@ def _known_term(term: Expr) -> Formulas:
 def _atoms(expr: Expr) -> dict[Expr, Expr]:
     """Jumps of a fixed size b show as terms −rate·e⁻ᵇˢ."""
     rates: dict[Expr, Expr] = {}
-    for term in _summands(expr):
+    for term in summands(expr, s):
         weight, shape = term.as_independent(s, as_Add=False)
         line = linear(shape.args[0], s) if isinstance(shape, sympy.exp) else None
         if line and line[0] == 0 and line[1].is_negative and weight.is_negative:
@@ -126,7 +118,7 @@ def _atoms(expr: Expr) -> dict[Expr, Expr]:
 def _without(expr: Expr, atoms: dict[Expr, Expr]) -> Expr:
     if not atoms:
         return expr
-    return sympy.Add(*_summands(expr), *(rate * sympy.exp(-b * s) for b, rate in atoms.items()), -sum(atoms.values()))
+    return sympy.Add(*summands(expr, s), *(rate * sympy.exp(-b * s) for b, rate in atoms.items()), -sum(atoms.values()))
 
 
 def _real(program: Program, point: Real) -> Real:
@@ -151,21 +143,19 @@ def _check_origin(expr: Expr) -> None:
 
 def _check_signs(expr: Expr) -> None:
     """φ′, −φ″, φ‴, … must all be positive. They are tested at several scales."""
-    program = Program(expr, s)
+    program = Program(varying_part(expr, s), s)
     count, steps = (40, 4) if taylor.is_elementary(program) else (14, 1)
     stride = max(2, octaves_of(expr) // (steps + 1))
     with precision(48):
         for step in sorted(range(-steps, steps + 1), key=abs):
             point = ctx.ldexp(0.7, step * stride)
-            _real(program, point)
+            _real(Program(expr, s), point)
             try:
                 terms = taylor.slope_series(program, point, point, count)
             except OutOfTime:
                 raise
             except Unreachable:
-                raise InputError(
-                    f"a Laplace exponent is analytic for Re s > 0, but phi is not near s = {ctx.nstr(point, 4)}"
-                ) from None
+                continue
             noise = largest(terms.terms) >> 36
             for order, term in enumerate(terms.terms, 1):
                 if term * ctx.sign(terms.unit) < -noise:
@@ -184,7 +174,7 @@ def _drift(expr: Expr) -> Expr:
         return lambda far: ctx.ldexp(program(two_to(far)).real, -far)
 
     with precision(200):
-        written = sympy.Add(*(term / s for term in _summands(expr) if not (term / s).has(s)))
+        written = sympy.Add(*(term / s for term in summands(expr, s) if not (term / s).has(s)))
         for candidate in (written, sympy.S.Zero):
             if tends_to_zero(slope(candidate), start):
                 return candidate
@@ -198,18 +188,17 @@ def _drift(expr: Expr) -> Expr:
     raise InputError("the drift of phi, the limit of φ(s)/s, could not be found; write it as a term of its own")
 
 
-def _exact_mass(expr: Expr) -> Callable[[], Real] | None:
+def _exact_mass(expr: Expr) -> Expr | None:
     """φ(∞), where substituting infinity settles it. Otherwise it is left to a numerical limit."""
     if any(call.has(s) for call in expr.atoms(sympy.Function) if not isinstance(call, sympy.exp | sympy.log)):
         return None
     with exclusive():
         mass = expr.subs(s, sympy.oo)
     if mass == sympy.oo:
-        return lambda: ctx.inf
+        return mass
     if not (mass.is_finite and mass.is_positive) or mass.has(sympy.AccumBounds):
         return None
     # Substitution mistakes forms such as 0·∞ or 1^∞, so φ must be seen to come close.
-    known = Program(mass)
     with precision(64):
-        gap = 1 - Program(expr, s)(two_to(far_octave(expr))).real / known().real
-    return (lambda: known().real) if abs(gap) < 1e-4 else None
+        gap = 1 - Program(expr, s)(two_to(far_octave(expr))).real / Program(mass)().real
+    return mass if abs(gap) < 1e-4 else None

@@ -188,6 +188,6 @@ class LevyLaw(Law):
 def _with_formula(model: Model, expr: Expr, oscillates: bool) -> Model:
     measure = model.continuous
     assert measure is not None
-    formula: Exponent = Formula(expr, s, None if oscillates else measure.mass)
+    formula: Exponent = Formula(expr, s, None if oscillates else measure)
     formula.features = measure.features
     return Model(formula, atoms=model.atoms, shift=model.shift)

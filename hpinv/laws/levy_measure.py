@@ -11,7 +11,7 @@ from ..exponents.combine import SignedSum, added
 from ..exponents.logarithms import Logarithms
 from ..exponents.measure import Continuation, Measure
 from ..exponents.power import Power
-from ..exponents.truncated import Reciprocal, Term, Truncated
+from ..exponents.truncated import MAX_POWER, Term, Truncated
 from ..numerics.context import ctx, fraction, precision, real
 from ..quadrature.segment import End, Piece
 from ..symbolic.pieces import Part, singular_points
@@ -61,10 +61,9 @@ def of_parts(parts: list[Part], rounded: Rounder, recognise: bool) -> Exponent:
     if not any(term.low or isinstance(term.high, Fraction) for term in terms):
         closed = _on_half_line(terms, rounded)
         return added(closed) if all(term.weight > 0 for term in terms) else SignedSum(closed, Measure(pieces))
-    weight, power, rate, low, high = terms[0]
-    if len(terms) == 1 and (power, rate, low) == (-1, 0, 0) and isinstance(high, Fraction):
-        return Reciprocal(weight, high)
-    return Truncated(pieces, continuations, terms)
+    if all(term.rate >= 0 and abs(term.power) <= MAX_POWER for term in terms):
+        return Truncated(pieces, terms)
+    return Measure(pieces, continuations)
 
 
 def _check_integrable(pieces: list[Piece]) -> None:

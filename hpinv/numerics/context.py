@@ -18,7 +18,7 @@ from typing import Any, TypeAlias
 import mpmath
 from mpmath import libmp
 
-from .errors import OutOfTime
+from .errors import OutOfTime, Unreachable
 
 Real: TypeAlias = Any  # an mpf of `ctx`; mpmath ships no types
 Complex: TypeAlias = Any  # an mpf or mpc of `ctx`
@@ -30,6 +30,8 @@ MPZ = libmp.MPZ
 LN2 = math.log(2)
 BITS_PER_DIGIT = math.log2(10)
 NO_SIZE = -(1 << 62)  # the `mag` of zero: an integer, so that sizes can be added
+MAX_BITS = 1 << 24  # GMP ends the whole process when asked for an integer that is too long
+_TOO_MANY_BITS = "the working precision would exceed five million digits"
 
 _lock = threading.RLock()
 _deadline = math.inf
@@ -72,6 +74,8 @@ class precision:
         self.bits = bits
 
     def __enter__(self) -> None:
+        if self.bits > MAX_BITS:
+            raise Unreachable(_TOO_MANY_BITS)
         self.saved = ctx.prec
         ctx.prec = self.bits
 
@@ -122,6 +126,8 @@ def fixed(number: Real, shift: int) -> int:
     exponent += shift
     if exponent + length <= 0:
         return libmp.MPZ_ZERO
+    if exponent > MAX_BITS:
+        raise Unreachable(_TOO_MANY_BITS)
     whole = mantissa << exponent if exponent >= 0 else mantissa >> -exponent
     return -whole if sign else whole
 

@@ -11,7 +11,7 @@ from ..numerics.context import Real, check_time, ctx, extra, fixed, mag, two_to,
 from ..numerics.convolution import exponential, largest, product
 from ..numerics.errors import Unreachable
 from ..numerics.series import Series
-from .program import Program
+from .program import Program, Step
 from .walker import Walker
 
 _ARITHMETIC = {"variable", "constant", "add", "multiply", "whole power", "power", "exp", "log"}
@@ -80,6 +80,9 @@ def _by_arithmetic(program: Program, s: Real, r: Real, length: int) -> _Terms:
             result = inputs[0]
             for factor in inputs[1:]:
                 result = _product(result, factor, length)
+        elif step.kind in ("power", "whole power") and len(inputs[0].integers) == 2 and not _is_natural(step):
+            power = ctx.mpf(step.detail) if step.kind == "whole power" else inputs[1].unit * inputs[1].integers[0]
+            result = _binomial(inputs[0], power, length)
         elif step.kind == "whole power":
             result = _whole_power(inputs[0], step.detail, length)
         elif step.kind == "log":
@@ -147,6 +150,23 @@ def _whole_power(a: _Terms, power: int, length: int) -> _Terms:
         if bit == "1":
             result = _product(result, a, length)
     return result if power > 0 else _quotient(_normal([ctx.one]), result, length)
+
+
+def _is_natural(step: Step) -> bool:
+    return step.kind == "whole power" and step.detail > 0
+
+
+def _binomial(line: _Terms, power: Real, length: int) -> _Terms:
+    """A power of a straight line, in one pass."""
+    a, b = line.integers
+    head = (line.unit * a) ** power
+    if hasattr(head, "_mpc_"):
+        raise _NotReal
+    bits = ctx.prec
+    exponent, integers = fixed(power, bits), [1 << bits]
+    for n in range(length - 1):
+        integers.append((integers[-1] * (exponent - (n << bits)) >> bits) * b // (a * (n + 1)))
+    return _trimmed(integers, ctx.ldexp(head, -bits))
 
 
 def _derivative(a: _Terms) -> _Terms:

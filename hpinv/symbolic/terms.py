@@ -34,6 +34,19 @@ def linear(expr: Expr, variable: Expr) -> tuple[Expr, Expr] | None:
     return terms.get((_ZERO, _ZERO), _ZERO), terms.get((_ONE, _ZERO), _ZERO)
 
 
+def summands(expr: Expr, variable: Expr) -> list[Expr]:
+    """The terms of a sum, with constant factors multiplied in."""
+    factor, rest = expr.as_independent(variable, as_Add=False)
+    if not rest.is_Add:
+        return [expr]
+    return [factor * inner for term in rest.args for inner in summands(term, variable)]
+
+
+def varying_part(expr: Expr, variable: Expr) -> Expr:
+    """Without its additive constant, which would swamp small derivatives."""
+    return sympy.Add(*(term for term in summands(expr, variable) if term.has(variable)))
+
+
 def _terms(expr: Expr, variable: Expr) -> Terms:
     if not expr.has(variable):
         return {(_ZERO, _ZERO): expr}

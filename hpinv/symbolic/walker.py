@@ -38,7 +38,7 @@ class Walker:
             return self._program(target)
         for _ in range(_MAX_STEPS):
             gap = target - self._here
-            last = abs(gap) <= self._longest
+            last = abs(gap) <= self._longest * 1.01
             value = self._try(target if last else self._here + gap * (self._longest / abs(gap)))
             if last and value is not None:
                 return value

@@ -5,7 +5,9 @@ from __future__ import annotations
 from fractions import Fraction
 
 from ...exponents.model import Model
-from ...exponents.truncated import Reciprocal
+from ...exponents.truncated import Term, Truncated
+from ...numerics.context import real
+from ...quadrature.segment import Piece
 from ..definition import Formulas
 from ..law import Law
 from ..parameters import Number, Rounder, parameter
@@ -18,7 +20,8 @@ class OUPoisson(Law):
         super().__init__(eta=parameter(eta, "eta"))
 
     def _build(self, rounded: Rounder) -> Model:
-        return Model(Reciprocal(rounded(self._parameters["eta"]), Fraction(1)))
+        eta, zero, one = rounded(self._parameters["eta"]), Fraction(0), Fraction(1)
+        return Model(Truncated([Piece(lambda u: real(eta) / u, zero, one)], [Term(eta, -one, zero, zero, one)]))
 
     def _formulas(self) -> Formulas:
         from ..formulas import of_term

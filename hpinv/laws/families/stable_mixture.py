@@ -6,9 +6,9 @@ from collections.abc import Mapping
 from fractions import Fraction
 from typing import Any
 
-from ...exponents.mixture import StableIndices
 from ...exponents.model import Model
 from ...exponents.power import Power
+from ...exponents.stable_indices import StableIndices
 from ...numerics.errors import InputError
 from ..definition import Formulas
 from ..law import Law

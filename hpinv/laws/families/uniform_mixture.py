@@ -5,8 +5,8 @@ from __future__ import annotations
 from fractions import Fraction
 
 from ...exponents.base import Costs, Exponent
-from ...exponents.mixture import StableIndices
 from ...exponents.model import Model
+from ...exponents.stable_indices import StableIndices
 from ...numerics.context import Complex, ctx, extra
 from ...quadrature.segment import Piece
 from ..definition import Formulas
@@ -34,7 +34,7 @@ class UniformMixture(Law):
 class _Uniform(StableIndices):
     """The derivatives stay a mixture, in which nothing cancels at or near s = 1."""
 
-    costs = Costs(25, 20_000, 100)
+    costs = Costs(25, 5000, 40)
 
     def value(self, s: Complex) -> Complex:
         with extra(8):

@@ -1,0 +1,208 @@
+"""hpinv beside `mpmath.invertlaplace`, at equal correct digits, in one run.
+
+    python -m tests.benchmarks.speed [paper easy many quadrature hard jobs start growth]
+
+The peer gets its fastest method, at the lowest precision that is right. hpinv gets a new law and a new
+point for every timing, so that nothing comes from its caches.
+"""
+
+import argparse
+import json
+import random
+import statistics
+import subprocess
+import sys
+import time
+from fractions import Fraction
+from pathlib import Path
+
+import mpmath
+from mpmath import exp, inf, log, mp, mpf, quad, sqrt
+
+import hpinv
+from tests import plain
+from tests import references as ref
+
+RNG = random.Random(0)
+EASY = {
+    "Stable(1/2)": (lambda s: exp(-sqrt(s)), ref.LevyLaw(1)),
+    "Gamma(7/2)": (lambda s: (1 + s) ** -3.5, ref.GammaLaw("7/2", 1)),
+    "InverseGaussian(2, 3)": (lambda s: exp(1.5 * (1 - sqrt(1 + 8 * s / 3))), ref.WaldLaw(2, 3)),
+}
+MEASURE = "from_levy(exp(-u)/(u^(3/2)*(1 + log(1 + u))))"
+
+
+def timed(work, *arguments, **options):
+    start = time.perf_counter()
+    result = work(*arguments, **options)
+    return time.perf_counter() - start, result
+
+
+def is_right(value, truth, digits):
+    with mp.workdps(digits + 20):
+        return abs(value - truth) <= abs(truth) * mpf(10) ** -digits
+
+
+def peer(transform, x, method, dps):
+    with mp.workdps(dps):
+        return mpmath.invertlaplace(transform, ref.real(x), method=method)
+
+
+def best_peer(transform, points, truths, digits, methods=("cohen", "talbot", "stehfest")):
+    """The method and precision with which mpmath is right at all the points soonest."""
+    found = []
+    for method in methods:
+        for dps in sorted({round(digits * share / 20) for share in range(12, 41)}):
+            seconds, values = timed(lambda m=method, d=dps: [peer(transform, x, m, d) for x in points])
+            if all(is_right(value, truth, digits) for value, truth in zip(values, truths)):
+                found.append((seconds, method, dps))
+                break
+            if found and seconds > 3 * min(found)[0]:
+                break
+    return min(found)[1:]
+
+
+def fresh_points(count):
+    return [Fraction(RNG.randint(500, 4000), 1000) for _ in range(count)]
+
+
+def row(work, ours, theirs, note=""):
+    ratio = f"{theirs / ours:.1f}× as fast" if theirs > ours else f"{ours / theirs:.1f}× the time"
+    print(f"| {work} | {ours * 1e3:.4g} ms | {theirs * 1e3:.4g} ms{note} | {ratio} |", flush=True)
+
+
+def paper():
+    def plainly(x, truth):
+        with mp.workdps(90):
+            orders, values = [], []
+            for k in range(10, 1000, 10):
+                orders.append(k)
+                values.append(plain.approximant(plain.stable_derivatives(mpf(1) / 2), ref.real(x), k))
+                if is_right(plain.extrapolate(orders, values), truth, 50):  # an oracle stops it: no error estimate
+                    return
+
+    points = [1 + Fraction(i, 1000) for i in range(7)]
+    ours = statistics.median(timed(hpinv.Stable("1/2").pdf, x, digits=50, method="post-widder")[0] for x in points)
+    theirs = statistics.median(timed(plainly, x, ref.LevyLaw(1).truth("pdf", x, 50))[0] for x in points[:3])
+    row("`Stable(1/2).pdf`, 50 digits, Post-Widder", ours, theirs, " (the paper's algorithm in mpf)")
+
+
+def easy():
+    for digits in (15, 50, 200):
+        for text, (transform, reference) in EASY.items():
+            points = fresh_points(21 if digits < 200 else 7)
+            truths = [reference.truth("pdf", x, digits) for x in points]
+            method, dps = best_peer(transform, points, truths, digits)
+            ours = [timed(hpinv.parse(text).pdf, x, digits=digits) for x in points]
+            assert all(is_right(value, truth, digits) for (_, value), truth in zip(ours, truths))
+            theirs = statistics.median(timed(peer, transform, x, method, dps)[0] for x in points)
+            row(f"`{text}.pdf`, {digits} digits", statistics.median(t for t, _ in ours), theirs, f" ({method})")
+
+
+def many():
+    points = [Fraction(1, 10) + Fraction(i, 20) for i in range(200)]
+    for text, (transform, reference) in EASY.items():
+        truths = [reference.truth("pdf", x, 30) for x in points]
+        method, dps = best_peer(transform, points[::8], truths[::8], 30)
+        ours, values = min((timed(hpinv.parse(text).pdf, points, digits=30) for _ in range(3)), key=lambda run: run[0])
+        assert all(is_right(value, truth, 30) for value, truth in zip(values, truths))
+        theirs = min(timed(lambda t=transform, m=method, d=dps: [peer(t, x, m, d) for x in points])[0] for _ in range(3))
+        row(f"200 points of `{text}`, 30 digits", ours, theirs, f" ({method})")
+
+
+def quadrature():
+    def transform(s):
+        # In v = √u the integrand is smooth at 0, which is what lets `quad` reach 20 digits.
+        def integrand(v):
+            return -2 * mp.expm1(-s * v * v) * exp(-v * v) / (v * v * (1 + log(1 + v * v)))
+
+        return exp(-quad(integrand, [0, 1, inf]))
+
+    hpinv.parse("from_levy(exp(-u^2)/u)").pdf(1, digits=20)  # loads sympy and the Gauss nodes, as the search does for the peer
+    points = [1 + Fraction(i, 100) for i in range(5)]
+    runs = [timed(lambda x=x: hpinv.parse(MEASURE).pdf(x, digits=20)) for x in points]
+    method, dps = best_peer(transform, points[:1], [runs[0][1]], 20, ("stehfest", "cohen"))
+    theirs = timed(peer, transform, points[1], method, dps)[0]
+    row("A measure with no closed form, 20 digits", statistics.median(t for t, _ in runs), theirs, f" ({method} over `quad`)")
+
+
+def hard():
+    import sympy
+
+    cases = [json.loads(line) for line in (Path(__file__).parents[1] / "cases.jsonl").read_text().splitlines()]
+    for group in ("hard", "kink"):
+        chosen, right, ratios, ours_right = [case for case in cases if case["group"] == group], 0, [], 0
+        for case in chosen:
+            law, digits = hpinv.parse(case["law"]), case["digits"]
+            ours, value = timed(getattr(law, case["function"]), case["x"], digits=digits)
+            with mp.workdps(digits + 20):
+                truth = mpf(case["value"])
+            ours_right += is_right(value, truth, digits)
+            phi = sympy.lambdify(hpinv.s, law.exponent, "mpmath")
+            for factor in (1, 2, 4, 8, 16):
+                runs = [_peer_on_case(phi, case, method, factor * digits) for method in ("cohen", "talbot")]
+                times = [seconds for seconds, found in runs if is_right(found, truth, digits)]
+                if times or min(runs)[0] > 2:
+                    right += bool(times) and factor == 1
+                    ratios += [min(times) / ours] if times and factor > 1 else []
+                    break
+        rescue = f"{len(ratios)}, in a median of {statistics.median(ratios):.1f}× hpinv's time" if ratios else "0"
+        print(f"| `{group}` | {len(chosen)} | {ours_right} | {right} | {rescue} |", flush=True)
+
+
+def _peer_on_case(phi, case, method, dps):
+    kind = case["function"].removeprefix("log")
+    transform = {"pdf": lambda s: exp(-phi(s)), "cdf": lambda s: exp(-phi(s)) / s, "sf": lambda s: -mp.expm1(-phi(s)) / s}
+    seconds, value = timed(peer, transform[kind], case["x"], method, dps)
+    with mp.workdps(dps):
+        return seconds, log(value) if kind != case["function"] else value
+
+
+def jobs():
+    for law, count, digits in (("Stable(2/3)", 6000, 50), (MEASURE, 400, 30)):
+        points = [Fraction(1, 10) * Fraction(round(1e6 * 1000 ** (i / count)), 10**6) for i in range(count)]
+        one, two = (min(timed(hpinv.table, law, "pdf", points, digits=digits, jobs=n)[0] for _ in range(2)) for n in (1, 2))
+        row(f"`table` of {count} points of `{law[:11]}`, `jobs=2`", two, one, " (one job)")
+
+
+def start():
+    def process(*arguments):
+        run = [sys.executable, *arguments]
+        return min(timed(subprocess.run, run, capture_output=True, check=True)[0] for _ in range(9))
+
+    ours = process("-m", "hpinv", "pdf", "Stable(1/2)", "1")
+    row('`hpinv pdf "Stable(1/2)" 1`, whole process', ours, process("-c", "import sympy"), " (`import sympy`)")
+
+
+GROWTH = {
+    "digits of `Stable(2/3).pdf(1)`": ("Stable('2/3').pdf(1, digits={})", (100, 300, 1000)),
+    "order k of one approximant, 50 digits": ("approximant('Stable(2/3)', 1, {}, digits=50)", (500, 1500, 5000)),
+    "points of `Stable(2/3)`, 30 digits": ("table('Stable(2/3)', 'pdf', [0.5 + 10*i/{0} for i in range({0})], digits=30)", (200, 600, 2000)),
+    "chi-squared weights, `sf`, 30 digits": ("ChiSquared(1, [1/i for i in range(1, {} + 1)]).sf(30, digits=30)", (100, 300, 1000)),
+}
+
+
+def growth():
+    script = (
+        "import resource, time; from hpinv import Stable, ChiSquared, approximant, table; t = time.perf_counter(); {}; "
+        "print(time.perf_counter() - t, resource.getrusage(resource.RUSAGE_SELF).ru_maxrss)"
+    )
+    for name, (call, sizes) in GROWTH.items():
+        cells = []
+        for size in sizes:
+            seconds, peak = subprocess.check_output([sys.executable, "-c", script.format(call.format(size))]).split()
+            cells.append(f"{size}: {float(seconds):.3g} s, {int(peak) / 2 ** (20 if sys.platform == 'darwin' else 10):.0f} MB")
+        print(f"| {name} | {' | '.join(cells)} |", flush=True)
+
+
+def main():
+    parts = {part.__name__: part for part in (growth, paper, easy, many, quadrature, jobs, start, hard)}
+    parser = argparse.ArgumentParser(description=__doc__, formatter_class=argparse.RawDescriptionHelpFormatter)
+    parser.add_argument("parts", nargs="*", help=f"any of {', '.join(parts)}; all by default")
+    print(f"Python {sys.version.split()[0]}, mpmath {mpmath.__version__} on {mpmath.libmp.BACKEND}")
+    for name in parser.parse_args().parts or parts:
+        parts[name]()
+
+
+if __name__ == "__main__":
+    main()

@@ -1,0 +1,239 @@
+"""The accuracy sweep: random laws, points, digits and methods against independent references.
+
+    python -m tests.benchmarks.sweep --cases 2000 --jobs 2
+
+The exit status is 0 if no digit is wrong, no error figure is too small, and under 1% of cases are refused.
+"""
+
+import argparse
+import random
+import statistics
+import sys
+import time
+from collections import Counter
+from concurrent.futures import ProcessPoolExecutor
+from fractions import Fraction
+from typing import NamedTuple
+
+from mpmath import mp, mpf
+
+import hpinv
+from tests import references as ref
+
+ALL = ("pdf", "cdf", "sf", "logpdf", "logcdf", "logsf", "ppf", "isf")
+
+
+class Subject(NamedTuple):
+    """`twin` is a quicker law with the same quantiles. It only places the point."""
+
+    law: str
+    reference: ref.Reference
+    functions: tuple = ALL
+    most_digits: int = 100
+    left: int = 100  # the deepest tails, in decades
+    right: int = 100
+    twin: str = ""
+
+
+def spread(rng, low, high):
+    """Log-uniform, with three figures."""
+    return f"{low * (high / low) ** rng.random():.3g}"
+
+
+def gamma(rng):
+    a, scale = spread(rng, 0.01, 1e5), spread(rng, 1e-6, 1e6)
+    return Subject(f"Gamma({a}, {scale})", ref.GammaLaw(a, scale))
+
+
+def noncentral(rng):
+    df, nc = Fraction(spread(rng, 0.5, 200)), Fraction(spread(rng, 0.01, 300))
+    return Subject(f"ChiSquared({df}, noncentrality={nc})", ref.PoissonGamma(nc / 2, df / 2, 1, 2))
+
+
+def weighted(rng):
+    weights = sorted({Fraction(spread(rng, 1e-3, 10)) for _ in range(rng.randint(2, 12))})
+    return Subject(f"ChiSquared(2, [{', '.join(map(str, weights))}])", ref.Exponentials(*(2 * w for w in weights)))
+
+
+def levy(rng):
+    scale = spread(rng, 1e-6, 1e6)
+    return Subject(f"Stable(1/2, {scale})", ref.LevyLaw(scale))
+
+
+def stable(rng):
+    alpha = f"{rng.uniform(0.02, 0.9):.2f}"
+    return Subject(f"Stable({alpha})", ref.StableLaw(alpha), left=20)
+
+
+def tempered(rng):
+    a, rate, c = f"{rng.uniform(0.1, 0.8):.2f}", spread(rng, 0.01, 5), spread(rng, 0.1, 3)
+    return Subject(f"TemperedStable({a}, {rate}, {c})", ref.TemperedLaw(a, rate, c), ("pdf", "logpdf"), left=15)
+
+
+def wald(rng):
+    mean, shape = spread(rng, 1e-3, 1e3), spread(rng, 1e-2, 1e4)
+    return Subject(f"InverseGaussian({mean}, {shape})", ref.WaldLaw(mean, shape))
+
+
+def tweedie(rng):
+    """Large shapes make combs, which a smoothing method would miss."""
+    rate, a = spread(rng, 0.01, 200), rng.choice([spread(rng, 0.2, 10), str(rng.randint(10, 1500))])
+    law = f"from_exponent({rate}*(1 - (1 + s)^(-{a})))"
+    if rng.random() < 0.5:
+        law = f"from_levy({rate}*u^({a} - 1)*exp(-u)/gamma({a}))"
+    return Subject(law, ref.PoissonGamma(rate, 0, a, 1), ALL[:6], most_digits=50, right=60)
+
+
+def gamma_by_quadrature(rng):
+    a, scale = spread(rng, 0.05, 300), spread(rng, 1e-3, 1e3)
+    law = f"from_levy({a}*exp(-u/{scale})/u, derivatives='quadrature')"
+    return Subject(law, ref.GammaLaw(a, scale), ALL[:6], 50, twin=f"Gamma({a}, {scale})")
+
+
+def stable_by_quadrature(rng):
+    a = f"{rng.uniform(0.05, 0.9):.2f}"
+    law = f"from_levy({a}*u^(-1 - {a})/gamma(1 - {a}), derivatives='quadrature')"
+    return Subject(law, ref.StableLaw(a), ALL[:6], 40, left=20, twin=f"Stable({a})")
+
+
+def bessel(rng):
+    nu = spread(rng, 0.2, 20)
+    twin = f"from_exponent({nu}*acosh(1 + s))"
+    if rng.random() < 0.7:
+        return Subject(twin, ref.BesselLaw(nu), ("pdf", "logpdf"))
+    return Subject(f"from_levy({nu}*exp(-u)*besseli(0, u)/u)", ref.BesselLaw(nu), ("pdf", "logpdf"), 25, twin=twin)
+
+
+def mittag_leffler(rng):
+    twin = "from_exponent(log(1 + sqrt(s)))"
+    if rng.random() < 0.7:
+        return Subject(twin, ref.MittagLeffler())
+    return Subject("from_levy(exp(u)*erfc(sqrt(u))/(2*u))", ref.MittagLeffler(), ALL[:6], 25, twin=twin)
+
+
+def exit_time(rng):
+    return Subject("from_exponent(log(cosh(sqrt(2*s))))", ref.ExitTime())
+
+
+def kolmogorov(rng):
+    law = "from_exponent(log(sinh(pi*sqrt(s/2))/(pi*sqrt(s/2))))"
+    return Subject(law, ref.KolmogorovSquared(), ("cdf", "sf", "logcdf", "logsf"))
+
+
+def uniform_jumps(rng):
+    rate, low, width = Fraction(spread(rng, 0.1, 60)), rng.choice([0, 0, 1]), rng.randint(1, 3)
+    law = f"from_levy({rate / width}, support=({low}, {low + width}))"
+    return Subject(law, ref.UniformJumps(rate, low, low + width), ("pdf", "cdf", "sf"), 30, 30, 20)
+
+
+def gamma_plus_poisson(rng):
+    a, jump, rate = spread(rng, 0.3, 5), spread(rng, 0.5, 5), spread(rng, 0.1, 20)
+    law = f"Gamma({a}) + from_levy(0, atoms={{{jump}: {rate}}})"
+    return Subject(law, ref.GammaPlusPoisson(a, jump, rate), ALL[:6], 60, right=30)
+
+
+def dickman(rng):
+    return Subject("OUPoisson(1)", ref.Dickman(), ("pdf", "cdf", "sf"), 40, right=60)
+
+
+SUBJECTS = {
+    gamma: 12,
+    noncentral: 7,
+    weighted: 8,
+    levy: 6,
+    stable: 9,
+    tempered: 5,
+    wald: 9,
+    tweedie: 8,
+    gamma_by_quadrature: 5,
+    stable_by_quadrature: 4,
+    bessel: 4,
+    mittag_leffler: 4,
+    exit_time: 5,
+    kolmogorov: 3,
+    uniform_jumps: 4,
+    gamma_plus_poisson: 4,
+    dickman: 3,
+}
+
+
+class Outcome(NamedTuple):
+    verdict: str
+    seconds: float
+    method: str
+    share: float  # the true error over the reported one
+    case: str
+
+
+def run_case(seed, most_digits=100):
+    rng = random.Random(seed)
+    subject = rng.choices(list(SUBJECTS), list(SUBJECTS.values()))[0](rng)
+    function, side = rng.choice(subject.functions), rng.choice(["ppf", "isf"])
+    digits = round(5 * (min(most_digits, subject.most_digits) / 5) ** rng.random())
+    decades = (
+        rng.uniform(0.3, 2) if rng.random() < 0.5 else rng.uniform(2, subject.left if side == "ppf" else subject.right)
+    )
+    level = f"{10**-decades:.3g}"
+    # Post-Widder alone is asked only for what it is meant for: the bulk, at moderate digits.
+    method = rng.choice(["auto", "auto", "contour", "post-widder" if decades < 2 and digits <= 30 else "auto"])
+    law, x = hpinv.parse(subject.law), level
+    if function in ("ppf", "isf"):
+        function = side
+    else:
+        x = _place(hpinv.parse(subject.twin) if subject.twin else law, side, level, rng)
+    case = f"seed {seed}: {subject.law}.{function}({x!r}, digits={digits}, method={method!r})"
+    start = time.perf_counter()
+    try:
+        value = getattr(law, function)(x, digits=digits, method=method)
+    except hpinv.ConvergenceError as error:
+        return Outcome("refused", time.perf_counter() - start, method, 0, f"{case}: {str(error)[-220:]}")
+    seconds = time.perf_counter() - start
+    with mp.workdps(digits + 40):
+        miss, size = _miss(subject.reference, function, x, value, digits)
+        verdict = "right" if miss <= size * mpf(10) ** -digits else "WRONG"
+        share = float(max(0, miss - size * mpf(10) ** (-digits - 10)) / value.error) if miss else 0.0
+    return Outcome("OVERCONFIDENT" if verdict == "right" and share > 1 else verdict, seconds, value.method, share, case)
+
+
+def _place(law, side, level, rng):
+    """A short decimal near a quantile. One in five is rounded further, to land on kinks and other round numbers."""
+    x = getattr(law, side)(level, digits=4, strict=False) or law.mean() * rng.random()
+    figures = 7 if rng.random() < 0.8 or 100 * law.variance() < law.mean() ** 2 else 2
+    return mp.nstr(x, figures)
+
+
+def _miss(reference, function, x, value, digits):
+    """The absolute error and the size of the truth."""
+    if function in ("ppf", "isf"):
+        at = Fraction(int(value.man)) * Fraction(2) ** int(value.exp)
+        level = reference.truth("cdf" if function == "ppf" else "sf", at, digits + 15)
+        return abs(level - ref.real(x)) / reference.truth("pdf", at, 5), value
+    if not value or mp.isinf(value):  # in a gap of the support
+        return getattr(reference, function.removeprefix("log"))(ref.real(x)), 0
+    truth = reference.truth(function, x, digits + 5)
+    return abs(value - truth), abs(truth)
+
+
+def main():
+    parser = argparse.ArgumentParser(description=__doc__, formatter_class=argparse.RawDescriptionHelpFormatter)
+    parser.add_argument("--cases", type=int, default=2000)
+    parser.add_argument("--seed", type=int, default=0, help="the seed of the first case")
+    parser.add_argument("--jobs", type=int, default=1)
+    parser.add_argument("--slow", type=float, default=10, help="list cases that take more seconds than this")
+    args = parser.parse_args()
+    outcomes = []
+    with ProcessPoolExecutor(args.jobs) as pool:
+        for outcome in pool.map(run_case, range(args.seed, args.seed + args.cases)):
+            outcomes.append(outcome)
+            if outcome.verdict != "right" or outcome.seconds > args.slow:
+                print(f"{outcome.verdict} {outcome.seconds:.1f} s {outcome.share:.2g}  {outcome.case}", flush=True)
+    counts, times = Counter(outcome.verdict for outcome in outcomes), [outcome.seconds for outcome in outcomes]
+    print(", ".join(f"{counts[name]} {name.lower()}" for name in ("right", "refused", "WRONG", "OVERCONFIDENT")))
+    print("by route:", dict(Counter(outcome.method for outcome in outcomes if outcome.verdict == "right")))
+    print(f"largest true error over reported error: {max(outcome.share for outcome in outcomes):.2g}")
+    print(f"seconds: median {statistics.median(times):.3f}, slowest {max(times):.1f}")
+    return int(bool(counts["WRONG"] or counts["OVERCONFIDENT"] or counts["refused"] >= len(outcomes) / 100))
+
+
+if __name__ == "__main__":
+    sys.exit(main())
