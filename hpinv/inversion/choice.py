@@ -39,7 +39,7 @@ def inversion(image: Image, x: Fraction, power: int, method: Method, brief: bool
 
     def attempt(tolerance: Real) -> Estimate:
         # Far below the tolerance, the bound at the saddle is an answer.
-        bound = ctx.ldexp(saddle.size(), 40)
+        bound = ctx.ldexp(saddle.size, 40)
         if bound <= tolerance:
             return Estimate(ctx.zero, bound, post_widder.NAME if isinstance(method, PostWidder) else contour.NAME)
         if isinstance(method, PostWidder):
@@ -48,7 +48,7 @@ def inversion(image: Image, x: Fraction, power: int, method: Method, brief: bool
             return contour.invert(saddle, tolerance, terms)
         return _automatic(saddle, tolerance, terms)
 
-    return Task(saddle.size(), attempt)
+    return Task(saddle.size, attempt)
 
 
 def _automatic(saddle: Saddle, tolerance: Real, terms: int) -> Estimate:
@@ -72,9 +72,9 @@ def _post_widder_is_cheap(saddle: Saddle, tolerance: Real) -> bool:
     if saddle.narrowness > 3 or (exponent.features and not exponent.monotone):
         return False
     costs = exponent.costs
-    step = post_widder.first_step(saddle.narrowness)
-    count = post_widder.expected_count(max(8, mag(saddle.size()) - mag(tolerance)), saddle.narrowness, step)
-    top = count * step
-    orders = count * (costs.series + 90 + top / 2 * (costs.term + 0.8) + top**2 / 6 * 0.09)
+    bits = max(8, mag(saddle.size) - mag(tolerance))
+    planned = post_widder.plan(bits, saddle.narrowness, post_widder.first_step(saddle))
+    k = (planned[0] + planned[-1]) / 2
+    orders = len(planned) * (costs.series + 70 + k * (costs.term + 0.6) + k * k * 0.045)
     line = 400 + contour.first_count(contour.depth_for(saddle, tolerance)) * (costs.point + 18)
     return orders <= _TOLERATED_COST * line

@@ -7,7 +7,7 @@ from fractions import Fraction
 from typing import Literal, TypeAlias
 
 from ..exponents.base import Exponent
-from ..numerics.context import Real, check_time, ctx, extra, mag, octave, precision, two_to
+from ..numerics.context import Real, check_time, ctx, extra, mag, octave, precision, real, two_to
 from ..numerics.elementary import expm1
 from ..numerics.errors import InputError, Unreachable
 from ..numerics.estimate import Estimate, Task, better, exactly, failure, rounded, total
@@ -91,9 +91,10 @@ def _plain(exponent: Exponent, kind: Kind, x: Fraction, derivative: int, method:
         # Nearly all the mass lies far left of x, and it would swamp the density: differentiate the tail instead.
         tail = inversion(Survival(exponent), x, derivative + 1, method, brief)
         return Task(tail.guess, lambda tolerance: tail.attempt(tolerance).times(-1))
-    if 0.25 < rough < 4:
-        with precision(48):
-            rough = exponent.value(ctx.mpf(x.denominator) / x.numerator)
+    for bits in (15, 80):  # a narrow law needs a sharp look
+        if abs(rough - 1) < (3 if bits == 15 else 2.0**-10):
+            with precision(bits):
+                rough = exponent.value(real(1 / x))
     if rough < 1:
         task, side = inversion(Survival(exponent), x, 0, method, brief), "sf"
     else:
@@ -103,7 +104,7 @@ def _plain(exponent: Exponent, kind: Kind, x: Fraction, derivative: int, method:
 
 def _roughly(exponent: Exponent, scale: int) -> Real:
     """φ(1/x) to a factor of two. It is below 1 about where x is above the median."""
-    with precision(32):
+    with precision(15):
         return exponent.value(two_to(-scale))
 
 

@@ -50,13 +50,13 @@ class Line(NamedTuple):
 
 def depth_for(saddle: Saddle, tolerance: Real) -> int:
     """The bits by which the images of the trapezoid rule must be damped."""
-    wanted = max(8, mag(saddle.size()) - mag(tolerance))
+    wanted = max(8, mag(saddle.size) - mag(tolerance))
     spread = wanted.bit_length() + 2  # the filtered sum resolves detail this many octaves finer than the width
     return round_up(wanted + 7 + spread + saddle.power * spread, 8)
 
 
 def first_count(depth: int) -> int:
-    return depth * 9 // 16 + 4
+    return depth * 5 // 8 + 1
 
 
 def invert(saddle: Saddle, tolerance: Real, max_terms: int = MAX_TERMS) -> Estimate:
@@ -86,10 +86,10 @@ def _choose_line(saddle: Saddle, depth: int) -> Line:
     while saddle.rise(int(4 * nats) << (saddle.scale - period + 1)) < 2 * nats - 2 * _GRID:  # E′ tends to x
         period -= 1
     reach = ctx.ldexp(8 * depth, -period)
-    guard = round_up(saddle.guard_bits(reach), 16)
+    guard = round_up(saddle.guard_bits(reach), 8)
     with precision(guard + 32):
         place = int(ctx.floor((ctx.ldexp(saddle.s, period) + nats) / _GRID + 0.5))
-    return Line(saddle.image, saddle.power, period, place, depth * 13 // 8 + 12 + guard)
+    return Line(saddle.image, saddle.power, period, place, depth * 3 // 2 + guard)
 
 
 def _on_line(saddle: Saddle, tolerance: Real, depth: int, revival: Real, max_terms: int) -> tuple[Estimate, int]:
@@ -100,7 +100,7 @@ def _on_line(saddle: Saddle, tolerance: Real, depth: int, revival: Real, max_ter
     im: list[int] = []
     with precision(line.bits):
         c, h, count = line.c, line.h, first_count(depth)
-        shift = _shift(line, count)
+        shift = _shift(line, count, line.bits - depth * 3 // 2)
         unit = ctx.ldexp(exp(c * real(saddle.x)), 1 - line.period - shift)
         rotation = _Rotation(saddle.x / Fraction(2) ** line.period, line.bits)
         while count <= max_terms:
@@ -130,16 +130,14 @@ def _on_line(saddle: Saddle, tolerance: Real, depth: int, revival: Real, max_ter
     return best, 0
 
 
-def _shift(line: Line, count: int) -> int:
-    """Fixed-point terms of `line.bits` bits."""
+def _shift(line: Line, count: int, guard: int) -> int:
+    """The shift that gives fixed-point terms of `line.bits` bits. `guard` covers the size of φ."""
 
     def compute() -> int:
-        with precision(32):
-            top = (abs(line.c) + count * line.h) ** line.power
-        with precision(line.bits if abs(line.place) > 1000 else 48):
-            return line.bits - mag(exp(line.image.log_bound(line.c))) - mag(top)
+        with precision(guard + 7):
+            return line.bits - mag(exp(line.image.log_bound(line.c)) * (abs(line.c) + count * line.h) ** line.power)
 
-    return line.image.exponent.cache.get(line, compute, 400)
+    return line.image.exponent.cache.get((line, count, guard), compute, 400)
 
 
 def _terms(line: Line, start: int, stop: int, shift: int) -> tuple[list[int], list[int]]:
@@ -154,7 +152,7 @@ def _terms(line: Line, start: int, stop: int, shift: int) -> tuple[list[int], li
             values[0] /= 2
         return [fixed(value.real, shift) for value in values], [fixed(value.imag, shift) for value in values]
 
-    return line.image.exponent.cache.get((line, start, stop), compute, (stop - start) * (100 + line.bits // 4))
+    return line.image.exponent.cache.get((line, shift, start, stop), compute, (stop - start) * (100 + line.bits // 4))
 
 
 class _Rotation:

@@ -19,7 +19,6 @@ from mpmath import libmp
 from ..numerics.context import LN2, MPZ, round_up
 from ..numerics.convolution import largest
 
-_SAFETY = 16  # a tail that falls only like a power of k changes by about a twelfth between the two lengths
 _PHASE_BITS = 28
 
 
@@ -39,12 +38,13 @@ def estimates(re: list[int], im: list[int], bits: int) -> Iterator[Sum]:
     sums = list(accumulate(re)), list(accumulate(im))
     phase = _phase(re, im)
     if phase is not None:
-        degree, cut = min(count - 2, bits * 2 // 3 + 8), max(3, min(count, bits) // 12)
+        degree, cut = min(count - 2, bits * 2 // 3 + 8), max(3, count // 24)
         full = _chebyshev(sums, count, degree, phase)
-        short = _chebyshev(sums, count - cut, degree - cut, phase)
-        yield Sum(full[0], _SAFETY * _distance(full, short), count * full[2])
+        short = _chebyshev(sums, count - cut, degree - min(cut, degree // 12 + 3), phase)
+        # A tail that falls only like a power of k changes by about cut/count of itself between the two.
+        yield Sum(full[0], 2 * count // cut * _distance(full, short), count * full[2])
     full = _window(sums, count // 4, count, bits)
-    yield Sum(full[0], _SAFETY * _distance(full, _window(sums, count // 5, count * 5 // 6, bits)), count)
+    yield Sum(full[0], 16 * _distance(full, _window(sums, count // 5, count * 5 // 6, bits)), count)
 
 
 def _distance(a: tuple[int, int, int], b: tuple[int, int, int]) -> int:

@@ -88,34 +88,37 @@ def approximant(image: Image, x: Real, order: int, power: int = 0, tilt: Real = 
     return rate * series.at(-1), rate * series.error_at(-1)
 
 
-def expected_count(bits: int, narrowness: float, step: int, skip: int = 0) -> int:
-    """About how many orders it takes. Near a peak of relative width 1/√a, order k gains log₂(1 + k/a) bits."""
-    a, gained = min(narrowness, 1e6) ** 2, 0.0
-    for count in range(1, _MOST_ORDERS + bits):
-        gained += min(4.0, math.log2(1 + (skip + count) * step / a))
-        if gained >= bits:
-            break
-    return count + 3
+def plan(bits: int, narrowness: float, step: int) -> range:
+    """The orders that an ordinary case takes. They start at a third of the last: low orders add little.
+
+    Near a peak of relative width 1/√a, an order k gains log₂(1 + k/a) bits, and nowhere much more than 3.
+    """
+    a, most = min(narrowness, 1e6) ** 2, 3 + 0.9 * math.log2(step)
+    count = int(bits / most) + 3
+    while count < _MOST_ORDERS + bits and (count - 3) * math.log2(1 + count * step / a) < bits:
+        count += count // 8 + 1
+    return range((count // 2 + 1) * step, (count // 2 + 1 + count) * step, step)
 
 
-def first_step(narrowness: float) -> int:
-    """Small steps cost least, until the orders become so many that their own overhead counts."""
-    return max(4, int(min(narrowness, 1e6) / 2))
+def first_step(saddle: Saddle) -> int:
+    """Small steps cost least, until the orders become so many that setting each one up counts."""
+    return max(1 if saddle.image.exponent.costs.series < 1000 else 4, int(min(saddle.narrowness, 1e6) / 4))
 
 
 def invert(saddle: Saddle, tolerance: Real, settings: PostWidder, rounds: int = 8) -> Estimate:
-    bits = max(8, mag(saddle.size()) - mag(tolerance))
+    bits = max(8, mag(saddle.size) - mag(tolerance))
     limit = settings.max_order or DEFAULT_MAX_ORDER
     # The kernel of order k passes a frequency t only if k is about (tx)².
     lowest = int(min((highest_revival(saddle, tolerance) * real(saddle.x)) ** 2 / 8, 1e9))
     best = failure("", NAME)
     schedules = [list(settings.orders)] if settings.orders else _schedules(saddle, bits, limit, lowest)
     for orders, _ in zip(schedules, range(rounds)):
-        if orders[-1] < lowest:
+        if not orders or orders[-1] < lowest:
             break
-        more = 0
+        # Most runs end well before the last order, so the precision for that comes only when it is needed.
+        loss = _loss(tuple(orders if settings.orders else orders[: len(orders) * 2 // 3]))
         for _ in range(4):
-            estimate, missing = _extrapolated(saddle, tolerance, settings, orders, bits + more, lowest)
+            estimate, missing = _extrapolated(saddle, tolerance, settings, orders, bits, loss, lowest)
             best = better(best, estimate)
             if estimate.error <= tolerance or estimate.cause:
                 return best
@@ -124,7 +127,7 @@ def invert(saddle: Saddle, tolerance: Real, settings: PostWidder, rounds: int = 
             if settings.precision:
                 cause = f"rounding at precision={settings.precision} is too large; raise it, or leave it out"
                 return replace(best, cause=cause)
-            more += missing + 16 + more // 2
+            loss = max(loss + missing + 16, _loss(tuple(orders)))
     if settings.orders:
         return replace(best, cause="the orders given are too few or too low; add more, or leave `orders` out")
     return replace(
@@ -135,25 +138,24 @@ def invert(saddle: Saddle, tolerance: Real, settings: PostWidder, rounds: int = 
 
 
 def _schedules(saddle: Saddle, bits: int, limit: int, lowest: int) -> Iterator[list[int]]:
-    """Ever wider steps. Later rounds also start high, where distant kinks no longer show."""
-    room, step, skip = limit - saddle.power, max(first_step(saddle.narrowness), lowest // bits), 0
-    count = expected_count(bits, saddle.narrowness, step)
-    while step > 1 and count * step > room * 3 // 4:
+    """Each round may run to twice the planned length. The next has wider steps, past more of the law's detail."""
+    room, step = limit - saddle.power, max(first_step(saddle), lowest // bits)
+    orders = plan(bits, saddle.narrowness, step)
+    while step > 1 and orders[-1] > room * 3 // 4:
         step = step * 2 // 3
-        count = expected_count(bits, saddle.narrowness, step)
-    if count >= _MOST_ORDERS + bits:  # hopeless: one short round gives a best value
-        count, room = 4, min(room, 600)
-        step = room
-    count += count * 2 // 3 + 4
+        orders = plan(bits, saddle.narrowness, step)
+    count, skip = 2 * len(orders), len(orders) // 2
+    if len(orders) >= _MOST_ORDERS + bits:  # hopeless: one short round gives a best value
+        count, skip, room, step = 8, 0, min(room, 600), room
     while True:  # the step grows until the limit is met
         last = (skip + count) * step >= room
-        step = max(1, min(step, room // (skip + count)))
-        orders = [k for j in range(1, count + 1) if (k := saddle.power + (skip + j) * step) <= limit]
-        if orders:
-            yield orders
+        if last and (skip + count * 2 // 3) * step > room:
+            step = max(1, room // (skip + count * 2 // 3))
+            skip = max(0, min(skip, room // step - count * 2 // 3))
+        yield [saddle.power + k for k in range((skip + 1) * step, min((skip + count) * step, room) + 1, step)]
         if last:
             return
-        step, skip = step * 3, count // 4
+        step *= 3
 
 
 def _tilt(saddle: Saddle) -> Real:
@@ -174,12 +176,12 @@ def _loss(orders: tuple[int, ...]) -> int:
 
 
 def _extrapolated(
-    saddle: Saddle, tolerance: Real, settings: PostWidder, orders: list[int], bits: int, lowest: int
+    saddle: Saddle, tolerance: Real, settings: PostWidder, orders: list[int], bits: int, loss: int, lowest: int
 ) -> tuple[Estimate, int]:
     """The best extrapolant, and the bits that were missing if rounding stopped it."""
-    rational, loss = settings.extrapolation == "rational", _loss(tuple(orders))
+    rational = settings.extrapolation == "rational"
     tilt = _tilt(saddle)
-    working = bits + loss * (2 if rational else 1) + 24 + saddle.power * orders[-1].bit_length()
+    working = bits + loss * (2 if rational else 1) + 12 + saddle.power * orders[-1].bit_length()
     working += 2 * orders[-1].bit_length() + saddle.guard_bits(orders[-1] * saddle.unit)
     if settings.precision:
         working = math.ceil(settings.precision * BITS_PER_DIGIT)

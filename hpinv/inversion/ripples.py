@@ -17,11 +17,11 @@ _SCANS = (128, 512, 2048)
 def highest_revival(saddle: Saddle, tolerance: Real) -> Real:
     """The frequency that a method must resolve before its error estimate can be believed. Usually 0."""
     scales = saddle.image.jump_scales()
-    if scales is None or saddle.narrowness < 2.5:  # x is within a few jumps of 0: the gaps are shallow
+    if scales is None or saddle.narrowness < 3:  # x is within a few jumps of 0: the gaps are shallow
         return ctx.zero
-    depth = (mag(saddle.size()) - mag(tolerance) + 12) * LN2
+    depth = (mag(saddle.size) - mag(tolerance) + 12) * LN2
     exponent, s = saddle.image.exponent, saddle.s
-    with precision(round_up(40 + 2 * saddle.guard_bits(saddle.width), 16)):
+    with precision(round_up(12 + 2 * saddle.guard_bits(saddle.width), 8)):
         radius = min(saddle.width, s - saddle.floor if s < 0 else s)
         series = exponent.cache.get(("cumulants", s, radius), lambda: exponent.series(s, radius, 4), 1000)
         variance = series.at(1) / radius**2

@@ -54,9 +54,9 @@ class Saddle:
         steps = self._stride
         for _ in range(_MAX_STEPS):
             rise = self.rise(steps)
-            if rise >= 2 and (rise < 50 or steps < 4):
+            if rise >= 1.5 and (rise < 50 or steps < 4):
                 return steps * self.unit / math.sqrt(2 * rise)
-            steps = steps * 2 if rise < 2 else steps // 3
+            steps = steps * 2 if rise < 1.5 else steps // 3
         raise Unreachable("the law is too narrow here to resolve")
 
     @cached_property
@@ -69,6 +69,7 @@ class Saddle:
         """e^E, which bounds the mass of g near x."""
         return exp(self.energy)
 
+    @cached_property
     def size(self) -> Real:
         """The saddle-point approximation, taken low so that one pass is usually enough."""
         return self.height * self.width * max(self.width, abs(self.s)) ** self.power / 32
@@ -76,19 +77,19 @@ class Saddle:
     def _energy(self, m: int) -> Real:
         if m not in self._energies:
             check_time()
-            s, bits = self.point(m), round_up(22 + abs(m).bit_length(), 16)
+            s, bits = self.point(m), round_up(11 + abs(m).bit_length(), 8) - 1
             log_bound = self.image.exponent.cache.get(
                 (self.image, self.scale, m), lambda: self._log_bound(s, bits), 400
             )
-            with precision(bits + min(max(0, mag(log_bound)), bits + _HOPELESS)):
+            with precision(bits + 16 + min(max(0, mag(log_bound)), bits + _HOPELESS)):
                 self._energies[m] = log_bound + s * real(self.x)
         return self._energies[m]
 
     def _log_bound(self, s: Real, bits: int) -> Real:
         with precision(bits):
             value = self.image.log_bound(s)
-            if bits - 20 < mag(value) < bits + _HOPELESS:
-                with extra(round_up(mag(value), 16)):
+            if bits - 8 < mag(value) < bits + _HOPELESS:
+                with extra(round_up(mag(value), 8)):
                     value = self.image.log_bound(s)
         if hasattr(value, "_mpc_") or not ctx.isfinite(value):
             raise Unreachable("the Laplace transform could not be evaluated on the real axis")

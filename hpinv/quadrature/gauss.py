@@ -29,13 +29,13 @@ class Gauss(NamedTuple):
 
 def order_for(bits: int) -> int:
     """An even number of nodes that interpolates to `bits` bits, from a short list so that samples are reused."""
-    wanted = int(bits / BITS_PER_NODE) + 3
-    return round_up(wanted, max(8, 1 << (wanted.bit_length() - 3) if wanted > 8 else 8))
+    wanted = int(bits / BITS_PER_NODE) + 2
+    return round_up(wanted, 1 << max(3, wanted.bit_length() - 4))
 
 
 @lru_cache(maxsize=64)
 def gauss(order: int) -> Gauss:
-    bits = int(order * BITS_PER_NODE) + 40
+    bits = int(order * BITS_PER_NODE) + 22 + 2 * max(0, order.bit_length() - 5)
     one = MPZ(1) << bits
     nodes, weights, barycentric = [], [], []
     for i in range(order // 2):

@@ -3,12 +3,13 @@
 from __future__ import annotations
 
 import heapq
+import math
 from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass
 from operator import mul
 from typing import NamedTuple
 
-from ..numerics.context import NO_SIZE, Complex, Real, check_time, ctx, extra, fixed, mag
+from ..numerics.context import LN2, NO_SIZE, Complex, Real, check_time, ctx, extra, fixed, mag
 from ..numerics.errors import Unreachable
 from .gauss import gauss, interpolation, order_for
 from .panels import Panel
@@ -64,7 +65,7 @@ class Rule(NamedTuple):
 
 def build_rule(segments: Iterable[Segment], kernel: Kernel) -> Rule:
     """A rule for the working precision."""
-    bits = ctx.prec + 2
+    bits = ctx.prec + 1
     with extra(20):  # rounding must not look like a failure to interpolate
         return _refine(segments, kernel, bits)
 
@@ -163,11 +164,12 @@ def _accepted(segment: Segment, panel: Panel, kernel: Kernel, size: int, need: i
     low, high = min(points), max(points)
     frequency = kernel.frequency(low, need) if kernel.frequency else 0
     if frequency and panel.kind == "log":
-        # In log u an exponential is tame only a panel's width below its own scale.
-        turning = mag((high - low) * frequency)
-        if turning > -min(panel.b - panel.a, need):
+        # In log u an exponential is doubly exponential. It must stay below 2^need one panel's width further up.
+        if mag((high - low) * frequency) + min(panel.b - panel.a, need + 8) > max(0, need.bit_length() - 3):
             return None
     elif frequency * (high - low) > 2 * _RADIANS_PER_NODE * order:
+        return None
+    if panel.kind == "log" and _falls_too_fast(segment.survey(panel), kernel, order, need):
         return None
     samples = segment.samples(panel, order)
     # One panel can span a fall in the bound on the k; the test is scaled to the worst of it.
@@ -181,6 +183,13 @@ def _accepted(segment: Segment, panel: Panel, kernel: Kernel, size: int, need: i
     if values is None or any(_resolved(samples, witness, shift, allowed) is None for witness in witnesses):
         return None
     return Block([sample.u for sample in samples.nodes], list(map(mul, values, gauss(order).weights)), need)
+
+
+def _falls_too_fast(survey: list[Sample], kernel: Kernel, order: int, need: int) -> bool:
+    """Spares the sampling of a panel that is bound to fail: a power of δ is e^(aξ), with coefficients Iₙ(a)."""
+    first, _, last = (mass * kernel.factor(u) for u, mass in survey[:3])
+    a = min(abs(mag(first) - mag(last)) * LN2 / 2, 4.0 * order) if first and last else 0
+    return a > 1 and math.hypot(order, a) - a - order * math.asinh(order / a) > (4 - need) * LN2
 
 
 def _looks_regular(segment: Segment, panel: Panel, kernel: Kernel) -> bool:

@@ -21,7 +21,7 @@ from .symbols import Expr
 
 Unwrap = Callable[[int, Complex], Complex]  # (step, principal logarithm) → logarithm on the wanted branch
 
-_GUARD = 24
+_GUARD = 16
 _DEEPEST_CANCELLATION = 1 << 14  # in bits; a sum that cancels further counts as zero
 
 
@@ -52,6 +52,7 @@ class Program:
         self._places: dict[Expr, int] = {}
         self._constants: dict[int, dict[int, Complex]] = {}
         self.result = self._compile(expr)
+        self._has_special = any(step.kind == "special" for step in self.steps)
 
     def __call__(self, point: Complex = None, unwrap: Unwrap | None = None) -> Complex:
         return self.trace(point, unwrap)[self.result]
@@ -77,6 +78,8 @@ class Program:
 
     def _settled(self, point: Complex, unwrap: Unwrap | None) -> list[Complex]:
         wanted, more = ctx.prec, _GUARD
+        if self._has_special and point and 4 < mag(point) < 2048:  # spares a first pass that is bound to fall short
+            more += 2 * mag(point)
         deepest = _DEEPEST_CANCELLATION + 2 * wanted + (4 * min(abs(mag(point)), 1 << 17) if point else 0)
         while True:  # `more` at least doubles, up to `deepest`
             try:
