@@ -12,6 +12,7 @@ from ..numerics.errors import Unreachable
 from ..numerics.limits import limit
 from ..numerics.memo import Memo
 from ..numerics.series import MAX_EXTRA_BITS, Series
+from ..numerics.tables import pascal
 
 
 class Costs(NamedTuple):
@@ -33,6 +34,8 @@ class Exponent(ABC):
     octaves: int = 0
     #: The limit of φ(s)/log s, where it is known exactly. Near 0 the density behaves like x^(index − 1).
     index: Fraction | float | None = None
+    #: The limit of s^index·exp(−φ), where it is known to be rational.
+    leading: Fraction | None = None
     #: The smallest and largest jumps.
     jump_range: tuple[Fraction, Fraction | float] = (Fraction(0), float("inf"))
     costs: Costs = Costs(20, 30, 0.3)
@@ -66,6 +69,10 @@ class Exponent(ABC):
             values.append(self.value(ctx.mpc(c, k * h)))
         return values
 
+    def levels(self, c: Real, h: Real, count: int) -> list[Real]:
+        """The real parts of a line."""
+        return [value.real for value in self.line(c, h, 0, count)]
+
     def magnitude(self, s: Real) -> Real:
         """|φ(s)|, or for a signed measure the same with its total variation."""
         return abs(self.value(s))
@@ -82,7 +89,7 @@ class Exponent(ABC):
         """∫ uⁿ e⁻ˢᵘ Π(du) = |φ⁽ⁿ⁾(s)| for n ≥ 1 and s ≥ 0, to relative accuracy. It may be inf at 0."""
         radius = min(s - self.floor(two_to(-self.octaves - 8)), s + two_to(self.octaves))
         if not radius:
-            return limit(lambda far: self.moment(n, two_to(-far)), self.octaves + 512, ctx.prec - 8, "a cumulant")
+            return limit(lambda far: self._difference_quotient(n, far), self.far, ctx.prec - 8, "a cumulant")
         wanted, more = ctx.prec, 16
         while more < MAX_EXTRA_BITS:
             with extra(more):
@@ -92,6 +99,17 @@ class Exponent(ABC):
                     return term * ctx.factorial(n - 1) / radius**n
             more += wanted + more
         raise Unreachable(f"derivative {n} of the exponent is too small beside the first")
+
+    @property
+    def far(self) -> int:
+        """The octave from which limits at 0 and ∞ can be read. A power as slow as s^(1/200) shows there."""
+        return 2 * self.octaves + 512
+
+    def _difference_quotient(self, n: int, far: int) -> Real:
+        """∫ ((1 − e^(−εu))/ε)ⁿ Π(du) with ε = 2^-far, which rises to the n-th cumulant."""
+        with extra(n * (far + self.octaves + 1)):
+            terms = (c * (-1) ** (k + 1) * self.value(ctx.ldexp(k, -far)) for k, c in enumerate(pascal(n)) if k)
+            return ctx.ldexp(ctx.fsum(terms), n * far)
 
 
 class _Excess(Exponent):

@@ -45,6 +45,10 @@ class Sum(Exponent):
         with extra(0 if self.monotone else self._total(lambda part: part.value(c))[1]):
             return [ctx.fsum(row) for row in zip(*(part.line(c, h, start, stop) for part in self._parts))]
 
+    def levels(self, c: Real, h: Real, count: int) -> list[Real]:
+        with extra(self._total(lambda part: part.value(c))[1]):
+            return [ctx.fsum(row) for row in zip(*(part.levels(c, h, count) for part in self._parts))]
+
     def series(self, s: Real, r: Real, count: int) -> Series:
         return accurate(lambda: reduce(Series.plus, (part.series(s, r, count) for part in self._parts)))
 
@@ -120,6 +124,9 @@ class Scaled(Exponent):
     def line(self, c: Real, h: Real, start: int, stop: int) -> list[Complex]:
         time = real(self._time)
         return [time * value for value in self._inner.line(self._stretched(c), self._stretched(h), start, stop)]
+
+    def levels(self, c: Real, h: Real, count: int) -> list[Real]:
+        return [real(self._time) * level for level in self._inner.levels(self._stretched(c), self._stretched(h), count)]
 
     def series(self, s: Real, r: Real, count: int) -> Series:
         return self._inner.series(self._stretched(s), self._stretched(r), count).scaled(real(self._time))

@@ -2,6 +2,9 @@
 
 from __future__ import annotations
 
+from fractions import Fraction
+from functools import cached_property
+
 import sympy
 
 from ..numerics.context import Complex, Real, check_time, ctx, precision, round_up, two_to
@@ -11,12 +14,14 @@ from ..numerics.memo import Memo
 from ..numerics.series import Series
 from ..symbolic import taylor
 from ..symbolic.abscissa import Abscissa
+from ..symbolic.delays import delayed_terms
 from ..symbolic.landmarks import far_octave, octaves_of
 from ..symbolic.program import Program, constant
 from ..symbolic.symbols import Expr
 from ..symbolic.terms import summands, varying_part
 from ..symbolic.walker import Walker
 from .base import Costs, Exponent
+from .combine import added
 
 
 class Formula(Exponent):
@@ -27,11 +32,15 @@ class Formula(Exponent):
         self.octaves = octaves_of(expr)
         self._abscissa = Abscissa(self._program, self.octaves)
         self._masses: Memo[Real] = Memo(8)
-        delays = (-call.args[0].coeff(variable) for call in expr.atoms(sympy.exp))
-        self.features = tuple(constant(delay, 64) for delay in delays if delay.is_number and delay.is_positive)
+        slopes = (call.args[-1].coeff(variable) for call in expr.atoms(sympy.exp, sympy.expint))
+        self.features = tuple(abs(constant(slope, 64)) for slope in slopes if slope.is_number and slope.is_nonzero)
         steps = len(self._program.steps)
         weight = steps if taylor.is_elementary(self._program) else 20 * steps
         self.costs = Costs(10 * weight, 80 * weight, 5 * weight)
+
+    @cached_property
+    def far(self) -> int:
+        return far_octave(self._program.expr)
 
     def value(self, s: Real) -> Real:
         if not s:
@@ -48,6 +57,22 @@ class Formula(Exponent):
             check_time()
             values.append(walker.move(ctx.mpc(c, k * h)) if k else self.value(c))
         return values
+
+    def levels(self, c: Real, h: Real, count: int) -> list[Real]:
+        walker = Walker(self._program, c, min(h, abs(c)), real_part_only=True)
+        return [self.value(c), *(walker.move(ctx.mpc(c, k * h)).real for k in range(1, count))]
+
+    def kinks(self, x: Fraction) -> dict[Fraction, Exponent]:
+        return {place: kink for place, kink in self._delayed.items() if place < 16 * x}
+
+    @cached_property
+    def _delayed(self) -> dict[Fraction, Exponent]:
+        found: dict[Fraction, list[Exponent]] = {}
+        for delay, factor in delayed_terms(self._program.expr, self._program.variable):
+            if not delay.is_Rational:
+                return {}
+            found.setdefault(constant(delay, 0), []).append(_Factor(factor, self._program.variable))
+        return {place: added(factors) for place, factors in found.items()}
 
     def series(self, s: Real, r: Real, count: int) -> Series:
         return taylor.slope_series(self._varying, s, r, count)
@@ -72,4 +97,11 @@ class Formula(Exponent):
         )
 
     def _limit(self) -> Real:
-        return limit(lambda far: self.value(two_to(far)), far_octave(self._program.expr), ctx.prec - 8, "φ(∞)")
+        return limit(lambda far: self.value(two_to(far)), self.far, ctx.prec - 8, "φ(∞)")
+
+
+class _Factor(Formula):
+    """What multiplies e⁻ᵇˢ. Only the whole of φ is regular at 0."""
+
+    def floor(self, unit: Real) -> Real:
+        return ctx.zero

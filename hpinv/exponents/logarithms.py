@@ -9,7 +9,21 @@ from fractions import Fraction
 
 from mpmath import libmp
 
-from ..numerics.context import MPZ, Complex, Real, check_time, ctx, extra, fixed, mag, octave, real, unfixed
+from ..numerics.context import (
+    MPZ,
+    Complex,
+    Real,
+    check_time,
+    ctx,
+    extra,
+    fixed,
+    mag,
+    octave,
+    precision,
+    real,
+    round_up,
+    unfixed,
+)
 from ..numerics.elementary import log1p
 from ..numerics.series import Series
 from .base import Costs, Exponent
@@ -28,15 +42,21 @@ class Logarithms(Exponent):
             merged[scale][1] += pole
         self._terms = [(shape, pole, scale) for scale, (shape, pole) in merged.items()]
         self._by_shape: dict[Fraction, list[Fraction]] = defaultdict(list)
-        for shape, _, scale in self._terms:
+        for shape, _, scale in sorted(self._terms, key=lambda term: -term[2]):
             if shape:
                 self._by_shape[shape].append(scale)
         self._poles = [(pole, scale) for _, pole, scale in self._terms if pole]
         self._largest = max(merged)
         self.index = sum((shape for shape, _, _ in self._terms), Fraction(0))
+        if (
+            not self._poles
+            and len(merged) <= _FEW
+            and all(shape.denominator == 1 and shape < 256 for shape in self._by_shape)
+        ):
+            self.leading = math.prod((scale ** -int(shape) for shape, _, scale in self._terms), start=Fraction(1))
         self.monotone = all(shape >= 0 for shape in self._by_shape)
         self.octaves = 4 + 2 * max(abs(octave(v)) for term in self._terms for v in term if v)
-        point = 18 * len(self._by_shape) + 2 * len(merged) + 10 * len(self._poles)
+        point = 18 * len(self._by_shape) + 2 * len(merged) + 2 * len(self._poles)
         self.costs = Costs(point, 20 * len(merged), 0.3 * len(merged))
 
     def value(self, s: Real) -> Real:
@@ -49,12 +69,37 @@ class Logarithms(Exponent):
                 weight = real(shape)
                 logarithms = _log_product(scales, c, h, range(start, stop))
                 values = [value + weight * logarithm for value, logarithm in zip(values, logarithms)]
-            for pole, scale in self._poles:
-                check_time()
-                weight, rate = real(pole), real(1 / scale)
-                points = (ctx.mpc(c, k * h) for k in range(start, stop))
-                values = [value + weight * s / (rate + s) for value, s in zip(values, points)]
+            if self._poles:
+                values = [value + pole for value, pole in zip(values, self._pole_sum(c, h, range(start, stop)))]
         return values
+
+    def _pole_sum(self, c: Real, h: Real, indices: range) -> list[Complex]:
+        """With a = rate + c and y = kh/a, s/(rate + s) = c/a + (rate/a)(y² + iy)/(1 + y²)."""
+        rows = self._rounded_poles()
+        starts = [rate + c for _, rate in rows]
+        origin = ctx.fsum(pole * c / a for (pole, _), a in zip(rows, starts))
+        if not h:
+            return [origin]
+        sizes = [pole * rate / a for (pole, rate), a in zip(rows, starts)]
+        bits = ctx.prec + max(0, mag(max(starts) / h))
+        shift, one = bits - max(map(mag, sizes)), MPZ(1) << (2 * bits)
+        pairs = [(fixed(size, shift), fixed(h / a, bits)) for size, a in zip(sizes, starts)]
+        values = []
+        for k in indices:
+            check_time()
+            re = im = 0
+            for size, slope in pairs:
+                y = k * slope
+                part = (size * y << bits) // (one + y * y)
+                re, im = re + (part * y >> bits), im + part
+            values.append(ctx.mpc(origin + unfixed(re, shift), unfixed(im, shift)))
+        return values
+
+    def _rounded_poles(self) -> list[tuple[Real, Real]]:
+        """Each pole with its rate. Thousands are slow to convert."""
+        with precision(round_up(ctx.prec, 64)):
+            rows = ((real(pole), real(1 / scale)) for pole, scale in self._poles)
+            return self.cache.get(("poles", ctx.prec), lambda: list(rows), 500 * len(self._poles))
 
     def series(self, s: Real, r: Real, count: int) -> Series:
         # wⱼ = Σ ρʲ (shape + j·pole/(1 + scale·s)), with ρ = scale·r/(1 + scale·s) ≤ 1.
@@ -94,14 +139,16 @@ class Logarithms(Exponent):
 
 
 def _log_product(scales: list[Fraction], c: Real, h: Real, indices: range) -> list[Complex]:
-    """Σ log(1 + scale·(c + ikh)), by one logarithm of the product where there are many scales."""
+    """Σ log(1 + scale·(c + ikh)), by one logarithm of the product where there are many. The scales descend."""
     if not h and len(scales) <= _FEW:
         return [ctx.fsum(log1p(real(scale) * c) for scale in scales)]
-    with extra(4 - octave(max(scales)) - mag(c or h) if c or h else 0):
+    with extra(4 - octave(scales[0]) - mag(c or h) if c or h else 0):
         bits = ctx.prec
-        rates = [real(1 / scale) for scale in scales]
-        starts = [(rate + c) / rate for rate in rates]
-        steps = [h / rate for rate in rates]
+        stretches = [real(scale) for scale in scales]
+        starts = [1 + stretch * c for stretch in stretches]
+        if not h:
+            return [ctx.ln(ctx.fprod(starts))]
+        steps = [h * stretch for stretch in stretches]
         if len(scales) <= _FEW:
             raw = [(a._mpf_, b._mpf_) for a, b in zip(starts, steps)]
             rows = ([libmp.mpc_log((a, libmp.mpf_mul_int(b, k, bits)), bits) for a, b in raw] for k in indices)

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
+from copy import copy
 from dataclasses import replace
 from fractions import Fraction
 from itertools import pairwise
@@ -53,7 +54,11 @@ class Measure(Exponent):
 
     def value(self, s: Real) -> Real:
         kernel = expm1 if self._compensated else exp
-        return -integrate(self._segments, lambda u: kernel(-s * u), _octaves(s)) if s or not self._compensated else s
+        return (
+            -integrate(self._for_smooth_kernels(), lambda u: kernel(-s * u), _octaves(s))
+            if s or not self._compensated
+            else s
+        )
 
     def magnitude(self, s: Real) -> Real:
         if self._compensated:
@@ -91,7 +96,9 @@ class Measure(Exponent):
     def moment(self, n: int, s: Real) -> Real:
         try:
             with extra(n.bit_length()):
-                return integrate(self._segments, lambda u: u**n * exp(-s * u), _octaves(s) + 2 * n.bit_length())
+                return integrate(
+                    self._for_smooth_kernels(), lambda u: u**n * exp(-s * u), _octaves(s) + 2 * n.bit_length()
+                )
         except Divergent:
             if s:
                 raise
@@ -102,8 +109,9 @@ class Measure(Exponent):
             return self._masses.get(ctx.prec, lambda: self.moment(0, ctx.zero))
 
     def excess(self) -> Exponent:
-        twin = Measure(self._pieces, (), self.features, compensated=False)
-        twin._segments = self._segments  # the samples are cached by segment
+        twin = copy(self)  # with the same segments, by which samples are cached
+        twin._compensated = False
+        vars(twin).pop("cache", None)
         return twin
 
     def floor(self, unit: Real) -> Real:
@@ -125,6 +133,9 @@ class Measure(Exponent):
                 return {}
             end = (reach + x) / 2
         return self._kinks.get(end, lambda: self._expand(end))
+
+    def _for_smooth_kernels(self) -> list[Segment]:
+        return self._segments
 
     def _expand(self, end: Fraction) -> dict[Fraction, Exponent]:
         """At each edge b, the transform of (density to the right) − (density to the left, continued)."""

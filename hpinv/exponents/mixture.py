@@ -3,13 +3,16 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Sequence
-from functools import cache, reduce
+from functools import reduce
+from typing import TypeVar
 
 from ..numerics.context import Complex, Real, check_time, ctx, extra, mag, precision
 from ..numerics.series import Series
-from ..quadrature.rule import Divergent, Kernel, build_rule, integrate
+from ..quadrature.rule import Divergent, Kernel, Rule, build_rule, integrate
 from ..quadrature.segment import Function, Piece
 from .base import Costs, Exponent
+
+T = TypeVar("T")
 
 
 class Mixture(Exponent):
@@ -25,26 +28,31 @@ class Mixture(Exponent):
         self.octaves = max(piece.octaves for piece in pieces)
 
     def value(self, s: Real) -> Real:
-        return integrate(self._segments, lambda t: self._component(t).value(s), self._octaves(s)) if s else s
+        return self._rule(lambda t: self._component(t).value(s), s, s > 0).total() if s else s
 
     def line(self, c: Real, h: Real, start: int, stop: int) -> list[Complex]:
         top = h * stop
-        ends: list[Function] = [
-            lambda t: self._component(t).value(c),
-            lambda t: self._component(t).line(c, top, 1, 2)[0],
-        ]
+        ends: list[Function] = [lambda t: self._component(t).line(c, top, 1, 2)[0]]
+        if c < 0:  # near the abscissa, the first point is the hardest
+            ends.append(lambda t: self._component(t).value(c))
         totals = [ctx.zero] * (stop - start)
-        for t, weight, bits in self._nodes(abs(c) + top, ends):
+        for t, weight, bits in self._nodes(abs(c) + top, ends, c > 0):
             with precision(bits):
                 values = self._component(t).line(c, h, start, stop)
+            check_time()
             totals = [total + weight * value for total, value in zip(totals, values)]
         return totals
 
     def series(self, s: Real, r: Real, count: int) -> Series:
         with extra(8 + count.bit_length()):
-            of = cache(lambda t: self._component(t).series(s, r, count))
+            of = _remembered(lambda t: self._component(t).series(s, r, count))
             witnesses = [_term(of, j) for j in {0, count // 4, count - 1}]
-            return reduce(Series.plus, (of(t).scaled(weight) for t, weight, _ in self._nodes(r, witnesses)))
+            parts = []
+            for t, weight, bits in self._nodes(r, witnesses, s > 0):
+                with precision(bits):
+                    part = of(t)
+                parts.append(part.scaled(weight))
+            return reduce(Series.plus, parts)
 
     def floor(self, unit: Real) -> Real:
         return self._floor(unit)
@@ -63,17 +71,21 @@ class Mixture(Exponent):
         except Divergent:
             return ctx.inf
 
-    def _nodes(self, s: Real, witnesses: list[Function]) -> list[tuple[Real, Real, int]]:
+    def _nodes(self, s: Real, witnesses: list[Function], is_untilted: bool) -> list[tuple[Real, Real, int]]:
         """Each node, its weight and the bits that it needs. φ_t(s) damps a p that is not integrable alone."""
-        damping = cache(lambda t: self._component(t).value(s))
-        rule = build_rule(self._segments, Kernel(damping, self._octaves(s), witnesses=witnesses))
+        damping = _remembered(lambda t: self._component(t).value(s))
+        rule = self._rule(damping, s, is_untilted, witnesses)
         nodes = []
         for block in rule.blocks:
-            check_time()
-            nodes += [
-                (t, weight / damping(t), block.bits + 8) for t, weight in zip(block.points, block.weights) if weight
-            ]
+            with precision(block.bits + 8 if is_untilted else ctx.prec):
+                nodes += [
+                    (t, weight / damping(t), ctx.prec) for t, weight in zip(block.points, block.weights) if weight
+                ]
         return nodes
+
+    def _rule(self, factor: Function, s: Real, is_untilted: bool, witnesses: Sequence[Function] = ()) -> Rule:
+        # Near the abscissa, a component needs its bits whatever its panel's size.
+        return build_rule(self._segments, Kernel(factor, self._octaves(s), witnesses=witnesses, is_costly=is_untilted))
 
     def _octaves(self, s: Real) -> int:
         return self.octaves + (abs(mag(s)) if s else 0)
@@ -102,6 +114,19 @@ class Stretched(Exponent):
 
     def moment(self, n: int, s: Real) -> Real:
         return self._factor**n * self._inner.moment(n, self._factor * s)
+
+
+def _remembered(function: Callable[[Real], T]) -> Callable[[Real], T]:
+    """A result serves again wherever it has enough bits."""
+    known: dict[Real, tuple[int, T]] = {}
+
+    def remembered(t: Real) -> T:
+        if t not in known or known[t][0] < ctx.prec:
+            check_time()
+            known[t] = ctx.prec, function(t)
+        return known[t][1]
+
+    return remembered
 
 
 def _term(of: Callable[[Real], Series], j: int) -> Function:

@@ -79,8 +79,8 @@ class Term(NamedTuple):
 class Truncated(Measure):
     """Quadrature remains for moments, and for tilts at which the recurrence would lose too many bits."""
 
-    def __init__(self, pieces: Sequence[Piece], terms: Sequence[Term], compensated: bool = True) -> None:
-        super().__init__(pieces, compensated=compensated)
+    def __init__(self, pieces: Sequence[Piece], terms: Sequence[Term]) -> None:
+        super().__init__(pieces)
         self._terms = terms
         self.costs = Costs(200 * len(terms), 500 * len(terms), 10 * len(terms))
         leading = [term for term in terms if not term.low and term.power <= -1]
@@ -93,9 +93,11 @@ class Truncated(Measure):
         self._steps = {end: added(parts) for end, parts in steps.items()}
 
     def value(self, s: Real) -> Real:
-        return self._settled(s)[0] if s or not self._compensated else s
+        return super().value(s) if self._is_tiny(s) else self._settled(s)[0]
 
     def line(self, c: Real, h: Real, start: int, stop: int) -> list[Complex]:
+        if self._is_tiny(c or h):
+            return super().line(c, h, start, stop)
         with extra(self._settled(c or h)[1]):
             origin, values = ctx.fsum(self._origin()), []
             for k in range(start, stop):
@@ -105,12 +107,12 @@ class Truncated(Measure):
 
     def series(self, s: Real, r: Real, count: int) -> Series:
         shifted = [s + real(term.rate) for term in self._terms]
-        if any(z <= 0 or growth_bits(z, r, count) > 8 * ctx.prec for z in shifted):
+        if self._is_tiny(r) or any(z <= 0 or growth_bits(z, r, count) > 8 * ctx.prec for z in shifted):
             return super().series(s, r, count)
         return accurate(lambda: reduce(Series.plus, (term.series(s, r, count) for term in self._terms)))
 
     def excess(self) -> Exponent:
-        return Truncated(self._pieces, self._terms, compensated=False) if self.index == 0 else super().excess()
+        return super().excess() if self.index == 0 else Measure(self._pieces, compensated=False)
 
     def mass(self) -> Real:
         if self.index is None:
@@ -119,6 +121,10 @@ class Truncated(Measure):
 
     def kinks(self, x: Fraction) -> dict[Fraction, Exponent]:
         return {end: step for end, step in self._steps.items() if end < 16 * x}
+
+    def _is_tiny(self, s: Real) -> bool:
+        """There the closed forms cancel by more bits than quadrature costs."""
+        return mag(s) < -self.octaves - 2000
 
     def _transform(self, s: Complex) -> list[Complex]:
         return [part for term in self._terms for part in term.transform(s)]

@@ -27,7 +27,7 @@ def continuous(exponent: Exponent, kind: Kind, x: Fraction, derivative: int, met
     if kind != "pdf" and (not x or gap == 0):
         return atom(exponent, kind)
     if not x:
-        return edge_limit(_density_image(exponent), derivative, exponent.index)
+        return edge_limit(_density_image(exponent), derivative, is_density=True)
     terms = delayed_terms(exponent, x)
     if not terms:
         return _plain(exponent, kind, x, derivative, method, brief=False)
@@ -86,6 +86,8 @@ def _plain(exponent: Exponent, kind: Kind, x: Fraction, derivative: int, method:
     scale = octave(x)
     rough = exponent.cache.get(("side", scale), lambda: _roughly(exponent, scale), 400)
     if kind == "pdf":
+        if x == exponent.jump_range[0]:  # without the atom, nothing lies left of x to make a saddle
+            return inversion(Density(exponent), x, derivative, method, brief)
         if rough > 2.0**-12:
             return inversion(_density_image(exponent), x, derivative, method, brief)
         # Nearly all the mass lies far left of x, and it would swamp the density: differentiate the tail instead.
@@ -129,7 +131,7 @@ def _expanded(
             image = term if kind == "pdf" else Cumulative(term.exponent, term)
             parts.append(inversion(image, x - lag, derivative, method).attempt(share))
         elif kind == "pdf":
-            parts.append(edge_limit(term, derivative).attempt(share))
+            parts.append(edge_limit(term, derivative, is_density=False).attempt(share))
     return total(parts, tolerance)
 
 

@@ -3,50 +3,62 @@
 from __future__ import annotations
 
 import math
+from collections.abc import Callable
 from fractions import Fraction
 
-from ..numerics.context import Real, ctx, mag, precision, two_to
+from ..numerics.context import Real, ctx, mag, precision, real, two_to
 from ..numerics.errors import Unreachable
-from ..numerics.estimate import Estimate, Task, exactly, rounded
+from ..numerics.estimate import Estimate, Task, exactly, rational, rounded
 from ..numerics.limits import limit, tends_to_zero
 from .choice import inversion
 from .images import Image
 
+_FIRST_BITS = 160  # a power of y very close to zero looks like a finite limit, so the first look is a sharp one
 
-def edge_limit(image: Image, power: int, index: Fraction | float | None = None) -> Task:
-    """g^(power)(0+). If g is known to behave like y^(index − 1), that settles most cases."""
+
+def edge_limit(image: Image, power: int, is_density: bool) -> Task:
+    """g^(power)(0+). A density that is known to behave like y^(index − 1) settles most cases at once."""
+    index, coefficient = (image.exponent.index, image.exponent.leading) if is_density else (None, None)
     if index and index > power + 1:
         return Task.known(exactly(0))
     if index and index % 1:
         return Task.known(exactly((-1) ** (power + 1 - math.ceil(index)) * ctx.inf))
-    start = 2 * image.exponent.octaves + 512
+    if index == power + 1 and coefficient:
+        return Task(real(coefficient), lambda tolerance: rational(coefficient, mag(real(coefficient) / tolerance)))
+    start = image.exponent.far
 
     def scaled_bound(far: int) -> Real:
         with precision(64):
             return ctx.ldexp(ctx.exp(max(image.log_bound(two_to(far)), -(far**2))), far * (power + 1))
 
+    def scaled_transform(far: int, bits: int) -> Real:
+        return ctx.ldexp(image.line(two_to(far), two_to(far), 0, 1)[0].real, far * (power + 1))
+
+    def nearby_value(far: int, bits: int) -> Real:
+        estimate = inversion(image, Fraction(1, 1 << far), power, "contour").solve(bits + 4, (power + 1) * far)
+        if not estimate.has_bits(bits + 4) and estimate.value:
+            raise Unreachable(estimate.cause)
+        return estimate.value
+
     if tends_to_zero(scaled_bound, start):
         return Task.known(exactly(0))
+    # s^(power+1)·G(s) has the same limit, unless lower powers of y make it infinite.
+    task = _limit_task(scaled_transform, start)
+    return _limit_task(nearby_value, start) if power and ctx.isinf(task.guess) else task
 
+
+def _limit_task(at_octave: Callable[[int, int], Real], start: int) -> Task:
     def to_bits(bits: int) -> Real:
-        def near(far: int) -> Real:
-            task = inversion(image, Fraction(1, 1 << far), power, "contour")
-            estimate = task.solve(bits + 4, (power + 1) * far)
-            if not estimate.has_bits(bits + 4) and estimate.value:
-                raise Unreachable(estimate.cause)
-            return estimate.value
+        with precision(bits + 48):
+            return limit(lambda far: at_octave(far, bits), start + bits, bits, "the limit at the edge of the support")
 
-        with precision(bits + 16):
-            return limit(near, start + bits, bits, "the limit at the edge of the support")
-
-    # A power of y very close to zero looks like a finite limit, so the first look is a sharp one.
-    rough = to_bits(128)
-    if not rough or ctx.isinf(rough):
-        return Task.known(exactly(rough))
+    first = to_bits(_FIRST_BITS)
+    if not first or ctx.isinf(first):
+        return Task(abs(first), lambda tolerance: exactly(first))
 
     def attempt(tolerance: Real) -> Estimate:
-        bits = max(128, mag(rough) - mag(tolerance) + 6)
+        bits = max(_FIRST_BITS, mag(first) - mag(tolerance) + 6)
         with precision(bits):
-            return rounded(rough if bits == 128 else to_bits(bits), 2, "contour")
+            return rounded(first if bits == _FIRST_BITS else to_bits(bits), 2)
 
-    return Task(abs(rough), attempt)
+    return Task(abs(first), attempt)

@@ -14,7 +14,8 @@ from ..numerics.estimate import Estimate, Task, exactly, rounded, total
 from .choice import Method
 from .continuous import Kind, continuous
 
-MAX_POINTS = 2_000_000
+MAX_POINTS = 1_000_000
+_TOO_MANY = f"the jumps of fixed sizes add up to more than {MAX_POINTS} different values"
 
 
 def masses(atoms: Mapping[Fraction, Fraction]) -> Iterator[tuple[Fraction, Real]]:
@@ -31,7 +32,7 @@ def masses(atoms: Mapping[Fraction, Fraction]) -> Iterator[tuple[Fraction, Real]
             if point + step not in inflow:
                 heapq.heappush(waiting, point + step)
             inflow[point + step] = inflow.get(point + step, 0) + weight * mass
-    raise Unreachable(f"the jumps of fixed sizes reach more than {MAX_POINTS} points")
+    raise Unreachable(_TOO_MANY)
 
 
 def with_atoms(
@@ -48,7 +49,10 @@ def with_atoms(
             tasks[y] = continuous(rest, kind, x - y, derivative, method)
         return tasks[y]
 
-    def listed(bits: int) -> tuple[list[tuple[Fraction, Real]], Real]:
+    def listed(bits: int, negligible: Real) -> tuple[list[tuple[Fraction, Real]], Real]:
+        """The points up to x, until all the rest are negligible; and for "sf" the mass past x."""
+        if x > MAX_POINTS * max(atoms) and _beyond(atoms, MAX_POINTS * max(atoms)) >= negligible:
+            raise Unreachable(_TOO_MANY)
         with precision(bits + guard):
             below: list[tuple[Fraction, Real]] = []
             stream = masses(atoms)
@@ -56,26 +60,32 @@ def with_atoms(
                 if y > x:
                     return below, _tail(atoms, stream, mass, bits) if kind == "sf" else ctx.zero
                 below.append((y, mass))
-                if kind == "cdf" and not rest and mag(mass) < -bits and mag(_beyond(atoms, y)) < -bits:
+                if mass < negligible and _beyond(atoms, y) < negligible:
                     break
             return below, ctx.zero
 
-    rough, tail = listed(16)
-    # A term far below the largest so far needs no saddle of its own: a probability is at most 1.
-    guess = tail
-    for y, mass in sorted(rough, key=lambda pair: -pair[1]):
-        if mass > guess or (kind == "pdf" and y == x):
-            guess = max(guess, mass * task(y).guess)
+    def largest_term(negligible: Real) -> Real:
+        below, guess = listed(16, negligible)
+        for y, mass in sorted(below, key=lambda pair: -pair[1]):
+            if mass > guess:  # a term far below the largest so far needs no saddle of its own
+                guess = max(guess, mass * min(task(y).guess, 1 << 64))
+        return guess
+
+    guess = largest_term(ctx.ldexp(1, -200))
+    if guess < ctx.ldexp(1, -150):
+        guess = largest_term(ctx.ldexp(guess, -50))
 
     def attempt(tolerance: Real) -> Estimate:
-        bits = max(32, mag(guess) - mag(tolerance) + 40)
-        below, beyond = listed(bits)
+        bits = max(32, mag(guess or ctx.one) - mag(tolerance) + 60)
+        # A density can be large where a probability cannot, and right at a point it can be infinite.
+        negligible = ctx.ldexp(tolerance, -8 - (64 + 2 * rest.octaves if rest and kind == "pdf" else 0))
+        below, beyond = listed(bits, ctx.zero if kind == "pdf" and _may_be_a_point(atoms, x) else negligible)
         share = ctx.ldexp(tolerance, -len(below).bit_length() - 2)
         with precision(bits):
-            parts = [rounded(beyond)] if beyond else []
+            parts = [rounded(beyond), Estimate(ctx.zero, ctx.ldexp(tolerance, -8), "direct")]
         for y, mass in below:
-            if kind != "pdf" and mass <= share:
-                parts.append(Estimate(ctx.zero, mass, "direct"))
+            if y != x and mass < (share if kind != "pdf" else negligible / len(below)):
+                parts.append(Estimate(ctx.zero, share, "direct"))
                 continue
             part = task(y).attempt(share / mass).times(mass)
             if ctx.isinf(part.value):
@@ -84,6 +94,10 @@ def with_atoms(
         return total(parts, tolerance)
 
     return Task(guess, attempt)
+
+
+def _may_be_a_point(atoms: Mapping[Fraction, Fraction], x: Fraction) -> bool:
+    return x < 10_000 * min(atoms) and not lcm(*(jump.denominator for jump in atoms)) % x.denominator
 
 
 def _beyond(atoms: Mapping[Fraction, Fraction], y: Fraction) -> Real:

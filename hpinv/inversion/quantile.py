@@ -9,7 +9,7 @@ from itertools import takewhile
 from ..exponents.model import Model
 from ..numerics.context import Real, ctx, fraction, mag, octave, precision, real, two_to
 from ..numerics.errors import Unreachable
-from ..numerics.estimate import Estimate, exactly, failure, rounded
+from ..numerics.estimate import Estimate, exactly, failure, rational
 from ..numerics.exact import MAX_OCTAVES
 from .choice import Method
 from .continuous import Kind
@@ -51,22 +51,17 @@ def quantile(model: Model, kind: Kind, p: Fraction, method: Method, bits: int) -
     if p > Fraction(1, 2):
         kind, p = ("sf" if kind == "cdf" else "cdf"), 1 - p
     if (kind == "cdf" and not p) or not (model.parts or model.atoms):
-        return _exact(model.shift, bits)
+        return rational(model.shift, bits)
     if not p:
         return exactly(ctx.inf)
     search = _Search(model.unshifted, kind, p, method)
     try:
         jump = _on_a_jump(search, bits)
         if jump is not None:
-            return _exact(jump + model.shift, bits)
+            return rational(jump + model.shift, bits)
         return _polished(search, _rough(search), model.shift, bits)
     except Unreachable as stop:
         return failure(str(stop))
-
-
-def _exact(x: Fraction, bits: int) -> Estimate:
-    with precision(bits + 40):
-        return exactly(real(x)) if fraction(real(x)) == x else rounded(real(x), method="exact")
 
 
 def _on_a_jump(search: _Search, bits: int) -> Fraction | None:

@@ -35,8 +35,8 @@ def _scan(saddle: Saddle, size: Real, depth: float) -> Real:
     for count in _SCANS:
 
         def levels(count: int = count) -> list[float]:
-            values = exponent.line(saddle.s, step, 0, count)
-            return [float(values[0].real - value.real) for value in values]
+            values = exponent.levels(saddle.s, step, count)
+            return [float(values[0] - value) for value in values]
 
         level = exponent.cache.get(("ripples", saddle.s, step, count, ctx.prec), levels, 32 * count)
         last, lowest = 0, 0.0

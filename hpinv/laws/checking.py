@@ -9,9 +9,8 @@ from itertools import product
 import sympy
 
 from ..exponents.base import Exponent
-from ..numerics.context import Real, ctx, exclusive, mag, precision, real, two_to
+from ..numerics.context import Real, ctx, exclusive, mag, precision, real
 from ..numerics.errors import InputError, Unreachable
-from ..numerics.limits import tends_to_zero
 from ..symbolic.pieces import split
 from ..symbolic.program import Program
 from ..symbolic.symbols import Expr, n, s, substituted, u
@@ -26,16 +25,10 @@ _ORDERS = (1, 2, 7)
 _TRIAL_VALUES = (Fraction(3, 7), Fraction(11, 7), Fraction(19, 7))
 
 
-def exponent_agrees(law: Definition, formula: Expr, by_slope: bool = False) -> bool:
-    """With `by_slope`, φ′ and φ(0+) are compared instead, for tails on which quadrature of φ itself fails."""
-
+def exponent_agrees(law: Definition, formula: Expr) -> bool:
     def agrees(exponent: Exponent, expr: Expr) -> bool:
         program = Program(expr, s)
-        if not by_slope:
-            return all(_close(program(real(point)), exponent.value(real(point))) for point in _POINTS)
-        slope = Program(expr.diff(s), s)
-        vanishes = tends_to_zero(lambda far: abs(program(two_to(-far))), 128)
-        return vanishes and all(_close(slope(real(point)), exponent.moment(1, real(point))) for point in _POINTS)
+        return all(_close(program(real(point)), exponent.value(real(point))) for point in _POINTS)
 
     return _holds(law, formula, agrees)
 

@@ -99,6 +99,7 @@ def callable_piece(function: Wrapped, low: End, high: End, what: str) -> Piece:
     density = real_valued(function, what, "u")
     points = [point for point in grid(low, high, _CALLABLE_OCTAVES, 6) if abs(mag(point)) < 70]
     _check_values(density, points, what)
+    _check_digits(density, points)
     return Piece(density, low, high, peaks(lambda u: [density(u) * u], points), _CALLABLE_OCTAVES)
 
 
@@ -114,11 +115,26 @@ def check_integrable(pieces: Sequence[Piece], weight: Function, condition: str, 
         raise InputError(f"{condition}, which could not be confirmed: {stop}") from None
 
 
+def _check_digits(density: Function, points: list[Real]) -> None:
+    """A step through Python floats shows as a slope that changes once the increment is below their spacing."""
+    with precision(128):
+        for u in sorted(points, key=lambda point: abs(mag(point)))[:12:4]:
+            try:
+                value = density(u)
+                coarse, fine = (ctx.ldexp(density(u + ctx.ldexp(u, -bits)) - value, bits) for bits in (36, 72))
+            except Undefined:
+                continue
+            if abs(coarse - fine) > (abs(coarse) + value) / 1000:
+                raise InputError(
+                    "the density passes through Python floats, which have 16 digits; use mpmath's functions"
+                )
+
+
 def _check_values(density: Function, points: list[Real], what: str, must_have_values: bool = True) -> None:
-    """Points near 1 come first, so that a message names a point that is easy to try."""
+    """Points well inside come first, so that a message names one that is easy to try."""
     first_failure, failures = "", 0
     with precision(53):
-        for point in sorted(points, key=lambda point: abs(mag(point))):
+        for point in points[len(points) // 2 :] + points[: len(points) // 2]:
             check_time()
             try:
                 density(point)

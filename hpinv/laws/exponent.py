@@ -68,6 +68,8 @@ class ExponentLaw(Law):
         _check_origin(expr)
         _check_signs(expr)
         drift = _drift(expr)
+        if drift.is_negative:
+            raise InputError(f"a Laplace exponent rises, but φ′ tends to {drift}; shift a law by subtracting a number")
         atoms = _atoms(expr)
         rest = _without(expr, atoms) - drift * s
         try:

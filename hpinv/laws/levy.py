@@ -28,7 +28,6 @@ from .law import Law
 from .parameters import Exact, Number, Rounder, free_names, interval, pairs, parameter
 
 _ROUTES = ("auto", "symbolic", "quadrature")
-_OSCILLATING = (sympy.sin, sympy.cos, sympy.sinc, sympy.besselj, sympy.bessely)
 _QUADRATURE_BITS = 1024  # past about 110 digits, waiting for sympy is cheaper than quadrature
 
 
@@ -119,12 +118,6 @@ class LevyLaw(Law):
         return None if self._parts is None else levy_measure.terms_of(self._parts)
 
     @cached_property
-    def _oscillates(self) -> bool:
-        """Whether the tail waves on undamped, so that quadrature cannot find its mass."""
-        last = self._parts[-1] if self._parts else None
-        return bool(last and last.high == sympy.oo and last.expr.has(*_OSCILLATING) and not last.expr.has(sympy.exp))
-
-    @cached_property
     def _derived(self) -> Formulas:
         """The checked closed forms of the density's part."""
         if self._terms is not None:
@@ -134,8 +127,8 @@ class LevyLaw(Law):
         density, _, support, *_ = self._parameters.values()
         bare = LevyLaw(density=density, variable=u, support=support, atoms=None, drift=0, derivatives="quadrature")
         found = derived("exponent", *map(tuple, self._parts))
-        derivatives = (f for label, f in found if label == "derivative" and derivative_agrees(bare, f))
-        exponents = (f for label, f in found if label == "exponent" and exponent_agrees(bare, f, self._oscillates))
+        derivatives = (sympy.powsimp(f) for label, f in found if label == "derivative" and derivative_agrees(bare, f))
+        exponents = (f for label, f in found if label == "exponent" and exponent_agrees(bare, f))
         return Formulas(None, next(exponents, None), next(derivatives, None))
 
     def _formulas(self) -> Formulas:
@@ -147,14 +140,14 @@ class LevyLaw(Law):
         if self._terms is not None or not self._parts:
             return None
         exponent = self._derived.exponent
-        if exponent is None or self._parameters["derivatives"] == "symbolic" or self._oscillates:
+        if exponent is None or self._parameters["derivatives"] == "symbolic":
             return exponent
         smooth = [(part.low, part.high) for part in self._parts] == [(0, sympy.oo)]
         return exponent if smooth and not exponent.has(sympy.meijerg, sympy.hyper) else None
 
     def _model(self, rounded: Rounder) -> Model:
         model, route = super()._model(rounded), self._parameters["derivatives"]
-        wanted = "_derived" in vars(self) or self._oscillates or rounded.bits > _QUADRATURE_BITS
+        wanted = "_derived" in vars(self) or rounded.bits > _QUADRATURE_BITS
         if route == "quadrature" or self._terms is not None or not (wanted or route == "symbolic"):
             return model
         with exclusive():
@@ -166,9 +159,7 @@ class LevyLaw(Law):
             )
         if formula is None or model.continuous is None:
             return model
-        return self._models.get(
-            (rounded.bits, formula), lambda: (_with_formula(model, formula, self._oscillates), False)
-        )[0]
+        return self._models.get((rounded.bits, formula), lambda: (_with_formula(model, formula), False))[0]
 
     def _build(self, rounded: Rounder) -> Model:
         density, _, (low, high), atoms, drift, route = self._parameters.values()
@@ -185,9 +176,9 @@ class LevyLaw(Law):
         return Model(*exponents, atoms=rates, shift=rounded(drift))
 
 
-def _with_formula(model: Model, expr: Expr, oscillates: bool) -> Model:
+def _with_formula(model: Model, expr: Expr) -> Model:
     measure = model.continuous
     assert measure is not None
-    formula: Exponent = Formula(expr, s, None if oscillates else measure)
+    formula: Exponent = Formula(expr, s, measure)
     formula.features = measure.features
     return Model(formula, atoms=model.atoms, shift=model.shift)

@@ -12,12 +12,14 @@ from ..exponents.logarithms import Logarithms
 from ..exponents.measure import Continuation, Measure
 from ..exponents.power import Power
 from ..exponents.truncated import MAX_POWER, Term, Truncated
+from ..exponents.wavy import WavyMeasure
 from ..numerics.context import ctx, fraction, precision, real
 from ..quadrature.segment import End, Piece
 from ..symbolic.pieces import Part, singular_points
 from ..symbolic.program import Program
 from ..symbolic.symbols import Expr, u
 from ..symbolic.terms import recognised
+from ..symbolic.waves import mean_and_frequency
 from .densities import Wrapped, callable_piece, check_integrable, expression_piece, real_valued
 from .parameters import Rounder
 
@@ -56,7 +58,11 @@ def of_parts(parts: list[Part], rounded: Rounder, recognise: bool) -> Exponent:
     ]
     found = terms_of(parts) if recognise else None
     if found is None:
-        return Measure(pieces, continuations)
+        waves = mean_and_frequency(parts[-1].expr, u) if parts[-1].high == sympy.oo else None
+        if waves is None:
+            return Measure(pieces, continuations)
+        mean = real_valued(Program(waves[0], u), _WHAT, "u", signed=True)
+        return WavyMeasure(pieces, continuations, mean, Rounder(16)(waves[1]))
     terms = [Term(rounded(c), rounded(a), rounded(b), rounded(low), rounded.end(high)) for c, a, b, low, high in found]
     if not any(term.low or isinstance(term.high, Fraction) for term in terms):
         closed = _on_half_line(terms, rounded)

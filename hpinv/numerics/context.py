@@ -124,7 +124,7 @@ def fixed(number: Real, shift: int) -> int:
     """number · 2^shift, cut to an integer of mpmath's backend."""
     sign, mantissa, exponent, length = number._mpf_
     exponent += shift
-    if exponent + length <= 0:
+    if not mantissa or exponent + length <= 0:
         return libmp.MPZ_ZERO
     if exponent > MAX_BITS:
         raise Unreachable(_TOO_MANY_BITS)

@@ -4,8 +4,9 @@ from __future__ import annotations
 
 from collections.abc import Callable, Iterable
 from dataclasses import dataclass, replace
+from fractions import Fraction
 
-from .context import Real, ctx, mag, precision
+from .context import Real, ctx, fraction, mag, precision, real
 from .errors import Unreachable
 
 _MAX_ROUNDS = 24
@@ -43,6 +44,12 @@ def rounded(value: Real, lost: int = 4, method: str = "direct") -> Estimate:
     """A value that is right to the working precision less `lost` bits."""
     error = ctx.ldexp(abs(value), lost - ctx.prec) if ctx.isfinite(value) else ctx.zero
     return Estimate(value, error, method, bits=ctx.prec)
+
+
+def rational(value: Fraction, bits: int) -> Estimate:
+    """A number that is known exactly, to more than `bits` bits. A short binary fraction has no error at all."""
+    with precision(max(bits, 0) + 40):
+        return exactly(real(value)) if fraction(real(value)) == value else rounded(real(value), method="exact")
 
 
 def failure(cause: str, method: str = "none") -> Estimate:
@@ -93,7 +100,7 @@ class Task:
     def solve(self, bits: int, deepest: int) -> Estimate:
         """Relative accuracy 2^-bits, looking for the value at most `deepest` bits below the guess."""
         best = failure("the error estimate did not settle")
-        guess = self.guess or ctx.one
+        guess = self.guess if 0 < self.guess < ctx.inf else ctx.one
         tolerance, plunge = ctx.ldexp(guess, -bits), bits
         for _ in range(_MAX_ROUNDS):
             try:

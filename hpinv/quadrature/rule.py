@@ -9,7 +9,7 @@ from dataclasses import dataclass
 from operator import mul
 from typing import NamedTuple
 
-from ..numerics.context import LN2, NO_SIZE, Complex, Real, check_time, ctx, extra, fixed, mag
+from ..numerics.context import LN2, NO_SIZE, Complex, Real, check_time, ctx, extra, fixed, mag, precision
 from ..numerics.errors import Unreachable
 from .gauss import gauss, interpolation, order_for
 from .panels import Panel
@@ -35,7 +35,7 @@ class Kernel:
 
     `size(u)` is log₂ of a bound on the k. `frequency(u, bits)` bounds how fast they vary from u upwards.
     `witnesses` are further functions that a panel must resolve, in place of a frequency.
-    Beyond 2^±octaves the family has no scale of its own.
+    Beyond 2^±octaves the family has no scale of its own. One that `is_costly` gets only the bits that a panel needs.
     """
 
     factor: Callable[[Real], Complex]
@@ -43,6 +43,7 @@ class Kernel:
     size: Callable[[Real], int] = lambda u: 0
     frequency: Callable[[Real, int], Real] | None = None
     witnesses: Sequence[Callable[[Real], Complex]] = ()
+    is_costly: bool = False
 
 
 class Block(NamedTuple):
@@ -78,7 +79,8 @@ def _refine(segments: Iterable[Segment], kernel: Kernel, bits: int) -> Rule:
     serial = iter(range(3 * MAX_PANELS + 10_000))
 
     def push(segment: Segment, panel: Panel) -> None:
-        size = _open_size(segment, panel, kernel) if panel.is_open else _size(segment.survey(panel), kernel)
+        with precision(15 if kernel.is_costly else ctx.prec):
+            size = _open_size(segment, panel, kernel) if panel.is_open else _size(segment.survey(panel), kernel)
         if size is not None:
             heapq.heappush(queue, (-size, next(serial), segment, panel))
 
@@ -93,7 +95,8 @@ def _refine(segments: Iterable[Segment], kernel: Kernel, bits: int) -> Rule:
         if key != -_UNKNOWN and panel.kind != "high":
             size = int(-key)
             need = bits if top is None else min(bits, bits + size - top)
-            block = _accepted(segment, panel, kernel, size, need)
+            with precision(ctx.prec - (bits - need if kernel.is_costly else 0)):
+                block = _accepted(segment, panel, kernel, size, need)
             if block:
                 blocks.append(block)
                 top = size if top is None else max(top, size)

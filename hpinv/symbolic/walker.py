@@ -13,9 +13,10 @@ _MAX_STEPS = 4000
 class Walker:
     """Keeps each logarithm, and so each power, on the branch that its last two values point to."""
 
-    def __init__(self, program: Program, start: Real, scale: Real) -> None:
+    def __init__(self, program: Program, start: Real, scale: Real, real_part_only: bool = False) -> None:
         """`scale` is a distance over which the expression is known to be analytic."""
         self._program = program
+        self._free = _outer_logarithms(program) if real_part_only else set()
         self._here = start
         self._logs: dict[int, Complex] = {}
         self._slopes: dict[int, Complex] = {}
@@ -61,6 +62,8 @@ class Walker:
         return value
 
     def _unwrap(self, index: int, logarithm: Complex) -> Complex:
+        if index in self._free:
+            return logarithm
         if index in self._logs:
             miss = logarithm - self._logs[index] - self._slopes.get(index, 0) * self._step
             turns = int(ctx.nint(miss.imag / (2 * ctx.pi))) if mag(miss.imag) > 1 else 0
@@ -76,3 +79,17 @@ class Walker:
             f"the branch of {shown(self._program.expr)} could not be followed off the real axis; "
             "write it so that no special function has its argument on a branch cut"
         )
+
+
+def _outer_logarithms(program: Program) -> set[int]:
+    """Logarithms that are only added and scaled, so that their branch leaves the real part alone."""
+    outer = {program.result}
+    inner: set[int] = set()
+    for index, step in reversed(list(enumerate(program.steps))):
+        constants = [program.steps[i].expr for i in step.inputs if program.steps[i].kind == "constant"]
+        scales = (
+            step.kind == "multiply" and len(constants) == len(step.inputs) - 1 and all(c.is_real for c in constants)
+        )
+        is_linear = index in outer - inner and (step.kind == "add" or scales)
+        (outer if is_linear else inner).update(step.inputs)
+    return {index for index in outer - inner if program.steps[index].kind == "log"}

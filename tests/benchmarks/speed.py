@@ -106,7 +106,9 @@ def many():
         method, dps = best_peer(transform, points[::8], truths[::8], 30)
         ours, values = min((timed(hpinv.parse(text).pdf, points, digits=30) for _ in range(3)), key=lambda run: run[0])
         assert all(is_right(value, truth, 30) for value, truth in zip(values, truths))
-        theirs = min(timed(lambda t=transform, m=method, d=dps: [peer(t, x, m, d) for x in points])[0] for _ in range(3))
+        theirs = min(
+            timed(lambda t=transform, m=method, d=dps: [peer(t, x, m, d) for x in points])[0] for _ in range(3)
+        )
         row(f"200 points of `{text}`, 30 digits", ours, theirs, f" ({method})")
 
 
@@ -118,12 +120,19 @@ def quadrature():
 
         return exp(-quad(integrand, [0, 1, inf]))
 
-    hpinv.parse("from_levy(exp(-u^2)/u)").pdf(1, digits=20)  # loads sympy and the Gauss nodes, as the search does for the peer
+    hpinv.parse("from_levy(exp(-u^2)/u)").pdf(
+        1, digits=20
+    )  # loads sympy and the Gauss nodes, as the search does for the peer
     points = [1 + Fraction(i, 100) for i in range(5)]
     runs = [timed(lambda x=x: hpinv.parse(MEASURE).pdf(x, digits=20)) for x in points]
     method, dps = best_peer(transform, points[:1], [runs[0][1]], 20, ("stehfest", "cohen"))
     theirs = timed(peer, transform, points[1], method, dps)[0]
-    row("A measure with no closed form, 20 digits", statistics.median(t for t, _ in runs), theirs, f" ({method} over `quad`)")
+    row(
+        "A measure with no closed form, 20 digits",
+        statistics.median(t for t, _ in runs),
+        theirs,
+        f" ({method} over `quad`)",
+    )
 
 
 def hard():
@@ -152,7 +161,11 @@ def hard():
 
 def _peer_on_case(phi, case, method, dps):
     kind = case["function"].removeprefix("log")
-    transform = {"pdf": lambda s: exp(-phi(s)), "cdf": lambda s: exp(-phi(s)) / s, "sf": lambda s: -mp.expm1(-phi(s)) / s}
+    transform = {
+        "pdf": lambda s: exp(-phi(s)),
+        "cdf": lambda s: exp(-phi(s)) / s,
+        "sf": lambda s: -mp.expm1(-phi(s)) / s,
+    }
     seconds, value = timed(peer, transform[kind], case["x"], method, dps)
     with mp.workdps(dps):
         return seconds, log(value) if kind != case["function"] else value
@@ -161,7 +174,9 @@ def _peer_on_case(phi, case, method, dps):
 def jobs():
     for law, count, digits in (("Stable(2/3)", 6000, 50), (MEASURE, 400, 30)):
         points = [Fraction(1, 10) * Fraction(round(1e6 * 1000 ** (i / count)), 10**6) for i in range(count)]
-        one, two = (min(timed(hpinv.table, law, "pdf", points, digits=digits, jobs=n)[0] for _ in range(2)) for n in (1, 2))
+        one, two = (
+            min(timed(hpinv.table, law, "pdf", points, digits=digits, jobs=n)[0] for _ in range(2)) for n in (1, 2)
+        )
         row(f"`table` of {count} points of `{law[:11]}`, `jobs=2`", two, one, " (one job)")
 
 
@@ -177,8 +192,14 @@ def start():
 GROWTH = {
     "digits of `Stable(2/3).pdf(1)`": ("Stable('2/3').pdf(1, digits={})", (100, 300, 1000)),
     "order k of one approximant, 50 digits": ("approximant('Stable(2/3)', 1, {}, digits=50)", (500, 1500, 5000)),
-    "points of `Stable(2/3)`, 30 digits": ("table('Stable(2/3)', 'pdf', [0.5 + 10*i/{0} for i in range({0})], digits=30)", (200, 600, 2000)),
-    "chi-squared weights, `sf`, 30 digits": ("ChiSquared(1, [1/i for i in range(1, {} + 1)]).sf(30, digits=30)", (100, 300, 1000)),
+    "points of `Stable(2/3)`, 30 digits": (
+        "table('Stable(2/3)', 'pdf', [0.5 + 10*i/{0} for i in range({0})], digits=30)",
+        (200, 600, 2000),
+    ),
+    "chi-squared weights, `sf`, 30 digits": (
+        "ChiSquared(1, [1/i for i in range(1, {} + 1)]).sf(30, digits=30)",
+        (100, 300, 1000),
+    ),
 }
 
 
@@ -191,7 +212,9 @@ def growth():
         cells = []
         for size in sizes:
             seconds, peak = subprocess.check_output([sys.executable, "-c", script.format(call.format(size))]).split()
-            cells.append(f"{size}: {float(seconds):.3g} s, {int(peak) / 2 ** (20 if sys.platform == 'darwin' else 10):.0f} MB")
+            cells.append(
+                f"{size}: {float(seconds):.3g} s, {int(peak) / 2 ** (20 if sys.platform == 'darwin' else 10):.0f} MB"
+            )
         print(f"| {name} | {' | '.join(cells)} |", flush=True)
 
 
