@@ -10,15 +10,13 @@ from ..numerics.context import Complex, Real, check_time, ctx, extra, mag, preci
 from ..numerics.series import Series
 from ..quadrature.rule import Divergent, Kernel, Rule, build_rule, integrate
 from ..quadrature.segment import Function, Piece
-from .base import Costs, Exponent
+from .base import Exponent
 
 T = TypeVar("T")
 
 
 class Mixture(Exponent):
     """∫ φ_t(s) p(t) dt. Every term is positive, so no order of derivative loses digits."""
-
-    costs = Costs(5000, 20_000, 100)
 
     def __init__(
         self, pieces: Sequence[Piece], component: Callable[[Real], Exponent], floor: Callable[[Real], Real]

@@ -38,7 +38,10 @@ class WavyMeasure(Measure):
         middle = start + spread * width
 
         def density(u: Real) -> Real:
-            mean, place = self._mean(u), (u - real(middle)) / real(width)
+            place = (u - real(middle)) / real(width)
+            if place < -int(spread):  # the mean alone need not be integrable at 0
+                return last.density(u)
+            mean = self._mean(u)
             return mean if place > 2 * int(spread) else mean + (last.density(u) - mean) * ctx.erfc(place) / 2
 
         faded = replace(last, density=density, landmarks=[*last.landmarks, middle])

@@ -27,6 +27,7 @@ from .points import over
 FUNCTIONS = ("pdf", "cdf", "sf", "logpdf", "logcdf", "logsf", "ppf", "isf")
 MAX_DERIVATIVE = 200
 _SECONDS = 45.0
+_NESTED_COST = 50_000
 _KINDS: dict[str, Kind] = {"pdf": "pdf", "cdf": "cdf", "sf": "sf", "ppf": "cdf", "isf": "sf"}
 
 Compute = Callable[[Model, Rounder, int], Estimate]
@@ -39,8 +40,8 @@ def checked_function(function: object, allowed: tuple[str, ...] = FUNCTIONS) -> 
     return name
 
 
-def time_limit(digits: int, method: Method = "auto") -> float:
-    """Seconds for one value. Cost grows about with the cube of the digits; fixed orders are the user's own choice."""
+def time_limit(digits: int, method: Method, model: Model | None = None) -> float:
+    """Seconds for one value. Many digits, orders that the user chose, and nested quadrature get more."""
     setting = os.environ.get("HPINV_TIME_LIMIT")
     if setting:
         try:
@@ -50,7 +51,8 @@ def time_limit(digits: int, method: Method = "auto") -> float:
             pass
         raise InputError(f"HPINV_TIME_LIMIT must be a positive number of seconds, not {setting!r}")
     chosen = isinstance(method, PostWidder) and (method.orders or method.max_order)
-    return _SECONDS * max(1.0, digits / 100) ** 2 * (20 if chosen else 1)
+    is_nested = model is not None and model.jumps.costs.point > _NESTED_COST
+    return _SECONDS * max(1.0, digits / 100) ** 2 * (20 if chosen or is_nested else 1)
 
 
 def solve(
@@ -66,18 +68,20 @@ def solve(
         digits = checked_digits(digits)
         bits = goal_bits(digits)
         sharpness = 2 * bits + 256
-        with exclusive(time_limit(digits, method)):
-            for _ in range(4):
-                rounded = Rounder(max(FIRST_SHARPNESS, 1 << sharpness.bit_length()))
-                try:
-                    estimate = compute(law._model(rounded), rounded, bits)
-                except Unreachable as stop:
-                    estimate = failure(str(stop))
-                if not rounded.has_rounded or estimate.bits + 64 <= rounded.bits:
-                    break
-                sharpness = estimate.bits + 64
-            else:
-                estimate = failure("the result is too sensitive to the rounding of an irrational parameter")
+        for _ in range(4):
+            rounded = Rounder(max(FIRST_SHARPNESS, 1 << sharpness.bit_length()))
+            try:
+                with exclusive(time_limit(digits, method)):
+                    model = law._model(rounded)
+                with exclusive(time_limit(digits, method, model)):
+                    estimate = compute(model, rounded, bits)
+            except Unreachable as stop:
+                estimate = failure(str(stop))
+            if not rounded.has_rounded or estimate.bits + 64 <= rounded.bits or not estimate.has_bits(bits):
+                break
+            sharpness = estimate.bits + 64
+        else:
+            estimate = failure("the result is too sensitive to the rounding of an irrational parameter")
         return deliver(estimate, digits, what, strict)
 
 

@@ -50,9 +50,9 @@ def of_logarithm(shape: Expr, scale: Expr) -> Formulas:
 def of_term(c: Expr, a: Expr, b: Expr, low: Expr, high: Expr) -> Formulas:
     """The Lévy density c·uᵃ·e⁻ᵇᵘ on (low, high)."""
     c, a, b, low, high = map(to_sympy, (c, a, b, low, high))
-    derivative = SIGN * c * _moment(a + n + 1, s + b, low, high)
+    derivative = SIGN * c * power_integral(a + n + 1, s + b, low, high)
     if low != 0:
-        exponent = _moment(a + 1, b, low, high) - _moment(a + 1, s + b, low, high)
+        exponent = power_integral(a + 1, b, low, high) - power_integral(a + 1, s + b, low, high)
     elif a == -1:
         exponent = _logarithmic(b, high)
     elif a.is_number or (b == 0 and high == oo):
@@ -68,7 +68,7 @@ def restricted(density: Expr, low: Expr, high: Expr) -> Expr:
     return sympy.Piecewise((density, inside), (0, True))
 
 
-def _moment(p: Expr, z: Expr, low: Expr, high: Expr) -> Expr:
+def power_integral(p: Expr, z: Expr, low: Expr, high: Expr) -> Expr:
     """∫ u^(p−1) e⁻ᶻᵘ du over (low, high)."""
     if z == 0:
         return log(high / low) if p == 0 else ((power(high, p) if high != oo else 0) - power(low, p)) / p
@@ -89,5 +89,5 @@ def _by_parts(a: Expr, b: Expr, high: Expr) -> Expr:
     if high == oo:
         return gamma(a + 1) * ((power(b, -a - 1) if b != 0 else 0) - power(s + b, -a - 1))
     edge = power(high, a + 1) * (exp(-b * high) - exp(-(s + b) * high))
-    inner = (b * _moment(a + 2, b, 0, high) if b != 0 else 0) - (s + b) * _moment(a + 2, s + b, 0, high)
+    inner = (b * power_integral(a + 2, b, 0, high) if b != 0 else 0) - (s + b) * power_integral(a + 2, s + b, 0, high)
     return (edge + inner) / (a + 1)

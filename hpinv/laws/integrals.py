@@ -11,17 +11,17 @@ from typing import Any
 
 import sympy
 
-from ..exponents.base import Exponent
+from ..exponents.base import Costs, Exponent
 from ..exponents.measure import Measure
 from ..exponents.mixture import Mixture, Stretched
 from ..exponents.model import Model
+from ..exponents.truncated import Truncated
 from ..numerics.context import Real, ctx, exclusive, real
 from ..numerics.errors import InputError, shown
 from ..quadrature.segment import Piece
 from ..symbolic.derive import derived
 from ..symbolic.inverse import peeled
 from ..symbolic.symbols import Expr, replaced, s, to_sympy, u
-from ..symbolic.terms import recognised
 from .checking import density_agrees, exponent_agrees
 from .definition import FIRST_SHARPNESS, Formulas
 from .densities import check_integrable
@@ -34,7 +34,9 @@ from .kernels import Stretch, T, changed_variable, critical_values, stretches, t
 from .law import Law
 from .levy import from_levy
 from .parameters import Rounder, free_names, interval
+from .stationary import scale_and_eta, stationary_density
 
+_NODES = 400  # about how many a rule over the kernel has
 _CONDITION = "a stochastic integral needs ∫ φ(kernel)·control dt < ∞"
 
 
@@ -47,7 +49,7 @@ def poisson_integral(kernel: Any, variable: Any = None, *, control: Any = 1, dom
     OUPoisson(2)
     """
     g, weight, ends = _read(kernel, variable, control, domain)
-    if found := _ornstein_uhlenbeck(g, weight, ends):
+    if found := scale_and_eta(g, weight, ends):
         return found[0] * OUPoisson(found[1])
     return _checked(Integral(kernel=g, variable=T, control=weight, domain=ends))
 
@@ -63,7 +65,7 @@ def levy_integral(
     if not isinstance(driver, Law):
         raise InputError(f"driver must be a law, such as Gamma(1), not {shown(driver)}")
     g, weight, ends = _read(kernel, variable, control, domain)
-    if isinstance(driver, Gamma) and (found := _ornstein_uhlenbeck(g, weight, ends)):
+    if isinstance(driver, Gamma) and (found := scale_and_eta(g, weight, ends)):
         return found[0] * OUGamma(found[1], *driver._parameters.values())
     return _checked(Integral(kernel=g, driver=driver, variable=T, control=weight, domain=ends))
 
@@ -77,18 +79,6 @@ def _read(kernel: Any, variable: Any, control: Any, domain: Any) -> tuple[Expr, 
 def _checked(law: Law) -> Law:
     law._check()
     return law
-
-
-def _ornstein_uhlenbeck(kernel: Expr, control: Expr, ends: Any) -> tuple[Expr, Expr] | None:
-    """(scale, eta), for an exponential kernel with constant control on a half-line."""
-    with exclusive():
-        terms = recognised(kernel, T)
-        if not terms or len(terms) > 1 or control.has(T) or ends[1] != math.inf or ends[0] == -math.inf:
-            return None
-        (((a, b), c),) = terms.items()
-        if a != 0 or any(v.is_number and not v.is_positive for v in (b, c, control)):
-            return None
-        return c * sympy.exp(-b * to_sympy(ends[0])), control / b
 
 
 class Integral(Law):
@@ -118,6 +108,14 @@ class Integral(Law):
     def _laws(self) -> dict[Stretch, Law | None]:
         return {}
 
+    @cached_property
+    def _stationary(self) -> Law | None:
+        """The same law by its Lévy density, where an exponential kernel and the driver allow it."""
+        kernel, driver, _, control, domain = self._parameters.values()
+        found = None if self._free_names else scale_and_eta(kernel, control, domain)
+        density = stationary_density(driver.levy_density, found[1]) if found else None
+        return found[0] * from_levy(density, u) if found and density is not None else None
+
     def _stretches(self, bits: int) -> list[Stretch]:
         low, high = map(to_sympy, self._parameters["domain"])
         return stretches(self._parameters["kernel"], self._parameters["control"], low, high, bits)
@@ -132,6 +130,14 @@ class Integral(Law):
     def _build(self, rounded: Rounder) -> Model:
         law = self._parameters.get("driver")
         driver = law._model(rounded) if law else Model(atoms={Fraction(1): Fraction(1)})
+        # The mixture below would not know the kinks that a driver with edges passes on.
+        if (
+            len(driver.parts) == 1
+            and isinstance(driver.continuous, Truncated)
+            and not driver.shift
+            and self._stationary
+        ):
+            return self._stationary._model(rounded)
         models = []
         for stretch in self._stretches(rounded.bits):
             piece = stretch.piece(rounded)
@@ -181,6 +187,8 @@ class Integral(Law):
         def integrals(integrand: Expr) -> list[Expr]:
             return [expr for _, expr in derived("integral", replaced(integrand * control, {T: t}), t, low, high)]
 
+        if self._stationary and not driver._model(Rounder(FIRST_SHARPNESS)).shift:
+            return self._stationary._known_formulas
         exponent, density = driver.exponent, driver.levy_density
         exponents = [] if exponent is None else integrals(replaced(exponent, {s: s * kernel}))
         densities = [] if density is None else integrals(replaced(density, {u: u / kernel}) / kernel)
@@ -208,7 +216,7 @@ def _mixture(piece: Piece, driver: Exponent) -> Exponent:
         return driver.floor(unit * real(top)) / real(top) if top else ctx.zero
 
     mixture = Mixture([replace(piece, jump=None)], lambda t: Stretched(driver, kernel(t)), floor)
-    mixture.monotone = driver.monotone
+    mixture.monotone, mixture.costs = driver.monotone, Costs(*(_NODES * cost for cost in driver.costs))
     mixture.features = tuple(value * feature for value in values for feature in driver.features)
     mixture.octaves += driver.octaves
     return mixture

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from dataclasses import replace
 from fractions import Fraction
 
 import sympy
@@ -61,8 +62,10 @@ def of_parts(parts: list[Part], rounded: Rounder, recognise: bool) -> Exponent:
         waves = mean_and_frequency(parts[-1].expr, u) if parts[-1].high == sympy.oo else None
         if waves is None:
             return Measure(pieces, continuations)
-        mean = real_valued(Program(waves[0], u), _WHAT, "u", signed=True)
-        return WavyMeasure(pieces, continuations, mean, Rounder(16)(waves[1]))
+        # The crests of the waves are no landmarks; the bumps of their mean are.
+        mean = expression_piece(Program(waves[0], u), pieces[-1].low, pieces[-1].high, _WHAT)
+        pieces[-1] = replace(pieces[-1], landmarks=mean.landmarks)
+        return WavyMeasure(pieces, continuations, mean.density, Rounder(16)(waves[1]))
     terms = [Term(rounded(c), rounded(a), rounded(b), rounded(low), rounded.end(high)) for c, a, b, low, high in found]
     if not any(term.low or isinstance(term.high, Fraction) for term in terms):
         closed = _on_half_line(terms, rounded)

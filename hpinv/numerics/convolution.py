@@ -1,4 +1,4 @@
-"""The integer kernels: products of polynomials, and the recursion n·qₙ = Σ wⱼ qₙ₋ⱼ."""
+"""The integer kernels: products and quotients of polynomials, and the recursion n·qₙ = Σ wⱼ qₙ₋ⱼ."""
 
 from __future__ import annotations
 
@@ -24,6 +24,16 @@ def product(a: list[int], b: list[int], start: int, stop: int) -> list[int]:
     data = int(_pack(a, width) * _pack(b, width) + _bias(slots, width)).to_bytes(slots * width, "little")
     half = 1 << (8 * width - 1)
     return [MPZ(int.from_bytes(data[n * width : (n + 1) * width], "little") - half) for n in range(start, stop)]
+
+
+def quotient(a: list[int], b: list[int], length: int) -> list[int]:
+    """The first coefficients of a/b, rounded down. Scale `a` up for fractional bits."""
+    head, tail = b[0], b[1:]
+    newest_first: list[int] = []
+    for coefficient in (a + [0] * length)[:length]:
+        newest_first.insert(0, (coefficient - sum(map(mul, tail, newest_first))) // head)
+        check_time()
+    return newest_first[::-1]
 
 
 def largest(numbers: list[int]) -> int:

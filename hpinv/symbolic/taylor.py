@@ -8,7 +8,7 @@ from typing import NamedTuple
 
 from ..numerics import elementary
 from ..numerics.context import Real, check_time, ctx, extra, fixed, mag, two_to, unfixed
-from ..numerics.convolution import exponential, largest, product
+from ..numerics.convolution import exponential, largest, product, quotient
 from ..numerics.errors import Unreachable
 from ..numerics.series import Series
 from .program import Program, Step
@@ -135,12 +135,9 @@ def _product(a: _Terms, b: _Terms, length: int) -> _Terms:
 
 
 def _quotient(a: _Terms, b: _Terms, length: int) -> _Terms:
-    head, tail = b.integers[0], b.integers[1:]
-    bits = ctx.prec + head.bit_length() - min(largest(a.integers).bit_length(), ctx.prec)
-    newest_first: list[int] = []
-    for integer in (a.integers + [0] * length)[:length]:
-        newest_first.insert(0, ((integer << bits) - sum(map(mul, tail, newest_first))) // head)
-    return _trimmed(newest_first[::-1], ctx.ldexp(a.unit / b.unit, -bits))
+    bits = ctx.prec + b.integers[0].bit_length() - min(largest(a.integers).bit_length(), ctx.prec)
+    integers = quotient([integer << bits for integer in a.integers], b.integers, length)
+    return _trimmed(integers, ctx.ldexp(a.unit / b.unit, -bits))
 
 
 def _whole_power(a: _Terms, power: int, length: int) -> _Terms:

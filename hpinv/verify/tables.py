@@ -24,6 +24,7 @@ from .journal import Journal
 from .rows import Row, Table
 
 MAX_JOBS = 512
+_BAR_DELAY = 1  # seconds; quick work shows no bar
 
 
 def table(
@@ -127,7 +128,7 @@ def _with_progress(batches: Iterator[list[Row]], done: int, total: int, wanted: 
         return
     from tqdm import tqdm  # the text bar, which needs no widgets in a notebook
 
-    with tqdm(total=total, initial=done, unit="point", delay=1, leave=False, file=sys.stderr) as bar:
+    with tqdm(total=total, initial=done, unit="point", delay=_BAR_DELAY, leave=False, file=sys.stderr) as bar:
         for rows in batches:
             yield rows
             bar.update(len(rows))

@@ -2,13 +2,11 @@
 
 from __future__ import annotations
 
-from fractions import Fraction
-
 from ...exponents.base import Costs, Exponent
 from ...exponents.model import Model
-from ...exponents.stable_indices import StableIndices
-from ...numerics.context import Complex, ctx, extra
-from ...quadrature.segment import Piece
+from ...numerics.context import Complex, Real, ctx, extra, mag
+from ...numerics.convolution import quotient
+from ...numerics.series import Series
 from ..definition import Formulas
 from ..law import Law
 from ..parameters import Rounder
@@ -21,23 +19,44 @@ class UniformMixture(Law):
         super().__init__()
 
     def _build(self, rounded: Rounder) -> Model:
-        return Model(_Uniform([Piece(lambda alpha: ctx.one, Fraction(0), Fraction(1))]))
+        return Model(_Uniform())
 
     def _formulas(self) -> Formulas:
-        from sympy import log
+        from sympy import Integral, Symbol, ff, log
 
-        from ..formulas import s
+        from ..formulas import n, s
 
-        return Formulas(exponent=(s - 1) / log(s))
+        alpha = Symbol("alpha", positive=True)
+        return Formulas(None, (s - 1) / log(s), Integral(ff(alpha, n) * s ** (alpha - n), (alpha, 0, 1)))
 
 
-class _Uniform(StableIndices):
-    """The derivatives stay a mixture, in which nothing cancels at or near s = 1."""
-
-    costs = Costs(25, 5000, 40)
+class _Uniform(Exponent):
+    monotone, index, costs = True, float("inf"), Costs(25, 100, 8)
 
     def value(self, s: Complex) -> Complex:
         with extra(8):
             return (s - 1) / ctx.ln(s) if s != 1 else ctx.one
 
-    line = Exponent.line
+    def series(self, s: Real, r: Real, count: int) -> Series:
+        """The reciprocal of g = log(s − rz)/(s − 1 − rz), whose terms are positive and make it stable."""
+        gap, ratio = s - 1, r / s
+        is_near_one = 2 * abs(gap) < r
+        # (s − 1)·gⱼ − r·gⱼ₋₁ = −ratioʲ/j. Downwards an error halves at each step, and upwards it doubles at most.
+        lost = (
+            3 * count.bit_length() + 2 * abs(mag(s)).bit_length() + (count if abs(gap) < r and not is_near_one else 0)
+        )
+        with extra(24 + lost + max(0, -mag(ratio))):
+            gap, ratio, bits = s - 1, r / s, ctx.prec
+            g = [ctx.zero if is_near_one else ctx.ln(s) / gap]
+            for j in range(count + bits, 0, -1) if is_near_one else range(1, count + 1):
+                g.append((gap * g[-1] + ratio**j / j) / r if is_near_one else (r * g[-1] - ratio**j / j) / gap)
+            terms, unit, _ = Series.of(g[: -count - 2 : -1] if is_near_one else g)
+            inverse = quotient([1 << (2 * bits)], terms, count + 1)
+            slopes = [-j * term for j, term in enumerate(inverse)][1:]
+            return Series(slopes, ctx.ldexp(1 / unit, -2 * bits), 1 << (lost + 4))
+
+    def floor(self, unit: Real) -> Real:
+        return ctx.zero
+
+    def moment(self, n: int, s: Real) -> Real:
+        return super().moment(n, s) if s else ctx.inf
