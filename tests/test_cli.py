@@ -129,6 +129,7 @@ def test_a_closed_pipe_is_quiet():
 
 
 def test_numbers_alone_load_nothing_heavy():
-    script = "import sys; from hpinv.cli.main import main; main(['pdf', '2*Stable(1/2) + OUPoisson(1)', '0.5']); print(*sys.modules)"
+    script = "import sys; from hpinv.cli.main import main; main(['pdf', '2*Stable(1/2) + OUPoisson(1)', '0.5'])"
+    script += "; print(*sys.modules)"
     loaded = subprocess.check_output([sys.executable, "-c", script], text=True).split()
     assert not {"sympy", "numpy", "scipy", "matplotlib", "tqdm"} & set(loaded) and "hpinv" in loaded

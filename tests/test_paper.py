@@ -120,7 +120,7 @@ def test_nninfdiv(dist, reference, method):
     ],
 )
 def test_nninfdiv_takes_mathematicas_tolerance(dist, transform):
-    with mp.workdps(25):
+    with mp.workdps(45):
         truth = mp.invertlaplace(transform, 3, method="cohen")
     ref.assert_right(nninfdiv(3, dist, "PDF", 1e-18), truth, 18)
 

@@ -46,7 +46,7 @@ def test_a_later_format_is_refused(tmp_path):
 def test_pandas_reads_it_and_a_spreadsheet_keeps_the_text(tmp_path):
     pandas = pytest.importorskip("pandas")
     table("Gamma(2)", ["pdf"], ["1/3", "-pi", 0.1], digits=30, output=tmp_path / "t.csv")
-    frame = pandas.read_csv(tmp_path / "t.csv", comment="#", float_precision="round_trip")
+    frame = pandas.read_csv(tmp_path / "t.csv", comment="#", converters={"x": float, "pdf": float})
     assert frame.x[2] == 0.1 and frame.pdf[0] == float(ref.GammaLaw(2, 1).truth("pdf", "1/3", 20))
     assert list(frame.x_exact[:2]) == ["'1/3", "'-pi"]
 

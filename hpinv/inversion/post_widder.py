@@ -209,11 +209,11 @@ def _extrapolated(
                 continue
             spread = _spread(values, orders[0], order)
             error = ctx.inf if spread is None or order < lowest else unit * (spread + rounding)
-            if error <= best.error:
+            if error <= best.error or count <= 7:  # before that, creeping does not show
                 best = Estimate(unfixed(values[-1], shift) * factor, error, NAME, order, working)
             if error <= tolerance:
                 return best, 0
-            if rounding > allowed // 2 and spread is not None and spread < rounding * count * 64:
+            if rounding > allowed // 2 and spread is not None and spread < rounding * count * order * 64:
                 return best, (rounding // allowed).bit_length() + 2 * (len(orders) - count) + 2
     return best, 0
 
@@ -223,8 +223,10 @@ def _spread(values: list[int], first: int, last: int) -> int | None:
 
     The step before the last counts too, since the error can change sign. And where the extrapolants
     converge only like a power of k, as they do near a kink, the error is some N times the last step.
+    At a jump they creep towards its midpoint, in steps that are smaller than the jump by a further factor k.
     """
     if len(values) < 3:
         return None
     step = max(abs(values[-1] - values[-2]), abs(values[-2] - values[-3]) // 2)
-    return step * math.ceil(bulirsch_stoer_factor(first, last) * len(values) / 2)
+    creeps = len(values) > 6 and 4 * step > max(abs(values[-5] - values[-6]), abs(values[-6] - values[-7]))
+    return step * math.ceil(bulirsch_stoer_factor(first, last) * len(values) / 2) * (4 * last if creeps else 1)

@@ -7,7 +7,7 @@ from fractions import Fraction
 from itertools import takewhile
 
 from ..exponents.model import Model
-from ..numerics.context import Real, ctx, fraction, mag, octave, precision, real, two_to
+from ..numerics.context import Real, check_time, ctx, fraction, mag, octave, precision, real, two_to
 from ..numerics.errors import Unreachable
 from ..numerics.estimate import Estimate, exactly, failure, rational
 from ..numerics.exact import MAX_OCTAVES
@@ -18,6 +18,7 @@ from .lattice import masses
 
 _ROUGH_BITS = 26
 _MAX_STEPS = 400
+_MOST_RETREATS = 2
 
 
 @dataclass(frozen=True)
@@ -112,12 +113,22 @@ def _rough(search: _Search) -> Fraction:
     Power-law tails are straight lines in the first, and exponential tails in the second.
     """
     y, low, high, stride = ctx.ln(_start(search)), ctx.ninf, ctx.inf, ctx.one
+    step, retreats = ctx.mpf(0.25), 0
     for count in range(_MAX_STEPS):
         with precision(96 + 2 * count):
             if abs(y) > MAX_OCTAVES * 0.69:
                 raise Unreachable("the quantile lies outside 1e-1000000 to 1e1000000")
             x = fraction(ctx.exp(y))
-            odds, slope = _log_odds(search, x)
+            try:
+                odds, slope = _log_odds(search, x)
+            except Unreachable:
+                check_time()
+                retreats += 1
+                if retreats > _MOST_RETREATS:
+                    raise
+                y -= step * 0.6  # the quantile itself may be an easier point
+                step *= 0.4
+                continue
             target = ctx.ln(real(search.p / (1 - search.p))) * (1 if search.kind == "cdf" else -1)
             if abs(odds - target) < 2.0**-12:
                 return x
@@ -127,7 +138,8 @@ def _rough(search: _Search) -> Fraction:
                 step = ctx.ln(target / odds) * odds / slope
             if ctx.isinf(high - low):
                 # Overshooting into a tail is costly, so free steps grow by a factor at a time.
-                step, stride = ctx.sign(step) * min(abs(step), stride), stride * 3
+                step = ctx.sign(step) * min(abs(step), stride)
+                stride = 3 * abs(step)
             elif not low < y + step < high or count % 6 == 5:
                 step = (low + high) / 2 - y
             y += step

@@ -31,20 +31,37 @@ def highest_revival(saddle: Saddle, tolerance: Real) -> Real:
 
 
 def _scan(saddle: Saddle, size: Real, depth: float) -> Real:
-    exponent, step = saddle.image.exponent, ctx.ldexp(1, -mag(size) - 1)
+    step = ctx.ldexp(1, -mag(size) - 1)
     for count in _SCANS:
-
-        def levels(count: int = count) -> list[float]:
-            values = exponent.levels(saddle.s, step, count)
-            return [float(values[0] - value) for value in values]
-
-        level = exponent.cache.get(("ripples", saddle.s, step, count, ctx.prec), levels, 32 * count)
-        last, lowest = 0, 0.0
+        level, last, lowest = _levels(saddle, step, count), 0, 0.0
         for k in range(1, count - 1):
             lowest = min(lowest, level[k])
-            peak = level[k] + (2 * level[k] - level[k - 1] - level[k + 1]) / 6  # it may lie between samples
-            if level[k - 1] <= level[k] >= level[k + 1] and level[k] - lowest > _DIP and peak > -depth:
+            is_peak = level[k - 1] <= level[k] >= level[k + 1] and level[k] - lowest > _DIP
+            if is_peak and _rises_above(saddle, k * step, step, level[k - 1 : k + 2], -depth):
                 last, lowest = k, level[k]
         if last < count // 2:
             return step * (last + 6) if last else ctx.zero
     raise Unreachable("the law is too close to a lattice here: its transform keeps reviving")
+
+
+def _levels(saddle: Saddle, step: Real, count: int) -> list[float]:
+    """log |ψ(s + ik·step)/ψ(s)| at the saddle."""
+
+    def compute() -> list[float]:
+        values = saddle.image.exponent.levels(saddle.s, step, count)
+        return [float(values[0] - value) for value in values]
+
+    return saddle.image.exponent.cache.get(("levels", saddle.s, step, count, ctx.prec), compute, 400 + 32 * count)
+
+
+def _rises_above(saddle: Saddle, place: Real, step: Real, around: list[float], threshold: float) -> bool:
+    """The top of a peak lies between samples, so zoom in until its curvature leaves no doubt."""
+    for _ in range(ctx.prec):
+        left, middle, right = around
+        if middle > threshold or middle + (2 * middle - left - right) / 6 < threshold:
+            break
+        step /= 2
+        finer = [left, _levels(saddle, place - step, 2)[1], middle, _levels(saddle, place + step, 2)[1], right]
+        top = max((1, 2, 3), key=finer.__getitem__)
+        place, around = place + (top - 2) * step, finer[top - 1 : top + 2]
+    return around[1] > threshold

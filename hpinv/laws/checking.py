@@ -9,7 +9,7 @@ from itertools import product
 import sympy
 
 from ..exponents.base import Exponent
-from ..numerics.context import Real, ctx, exclusive, mag, precision, real
+from ..numerics.context import Real, ctx, mag, own_clock, precision, real
 from ..numerics.errors import InputError, Unreachable
 from ..symbolic.pieces import split
 from ..symbolic.program import Program
@@ -59,11 +59,12 @@ def _holds(law: Definition, formula: Expr, agrees: Callable[[Exponent, Expr], bo
     for trial in _TRIAL_VALUES if free else _TRIAL_VALUES[:1]:
         values = {name: trial + Fraction(place, 53) for place, name in enumerate(free)}
         try:
-            model = law._substituted(values)._model(Rounder(FIRST_SHARPNESS))
-        except InputError:
+            with own_clock(_SECONDS):
+                model = law._substituted(values)._model(Rounder(FIRST_SHARPNESS))
+        except (InputError, Unreachable):
             continue
         try:
-            with exclusive(_SECONDS), precision(_BITS + 24):
+            with own_clock(_SECONDS), precision(_BITS + 24):
                 verdicts.append(agrees(model.whole, substituted(formula, values)))
         except (InputError, Unreachable):
             return False

@@ -10,13 +10,13 @@ from typing import Any, NamedTuple
 
 from ..exponents.model import Model
 from ..numerics.context import exclusive
-from ..numerics.errors import InputError, Unreachable, shown
+from ..numerics.errors import InputError, OutOfTime, Unreachable, shown
 from ..numerics.exact import is_sympy
 from ..numerics.memo import Memo
 from .parameters import Rounder, exact, free_names, leaves, text_of
 
 FIRST_SHARPNESS = 1024  # bits of an irrational parameter; enough for 100 digits
-_CHECK_SECONDS = 60
+_CHECK_SECONDS = 2
 
 
 class Formulas(NamedTuple):
@@ -93,6 +93,8 @@ class Definition(ABC):
             try:
                 with exclusive(_CHECK_SECONDS):
                     self._model(Rounder(FIRST_SHARPNESS))
+            except OutOfTime:
+                return  # the first evaluation builds it, and has more time
             except Unreachable as stop:
                 raise InputError(f"{shown(self)} could not be checked: {stop}") from None
 

@@ -12,7 +12,7 @@ from typing import Any
 import sympy
 
 from ..exponents.base import Costs, Exponent
-from ..exponents.measure import Measure
+from ..exponents.mapped import MappedMeasure
 from ..exponents.mixture import Mixture, Stretched
 from ..exponents.model import Model
 from ..exponents.truncated import Truncated
@@ -146,10 +146,10 @@ class Integral(Law):
                 continue
             if driver.atoms:
                 check_integrable([piece], lambda u: u / (1 + u), _CONDITION.replace("φ(kernel)", "min(1, kernel)"), "t")
-                inverted = self._inverted(stretch)
-                poisson = (
-                    inverted._model(rounded) if inverted else Model(Measure([piece], (), critical_values(piece)[0]))
-                )
+                if inverted := self._inverted(stretch):
+                    poisson = inverted._model(rounded)
+                else:
+                    poisson = Model(MappedMeasure(piece, critical_values(piece)[0], stretch.edges(rounded)))
                 models += [poisson.rescaled(jump, rate) for jump, rate in driver.atoms.items()]
             if driver.continuous:
                 models.append(Model(_mixture(piece, driver.continuous)))

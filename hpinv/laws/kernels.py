@@ -9,6 +9,7 @@ from typing import NamedTuple
 
 import sympy
 
+from ..exponents.mapped import Edge
 from ..numerics.context import Real, ctx, fraction, mag, precision, real
 from ..numerics.errors import InputError, Unreachable
 from ..quadrature.rule import Divergent, integrate
@@ -18,7 +19,7 @@ from ..symbolic.landmarks import grid, peaks
 from ..symbolic.pieces import end_of, inside, merged, roots, split
 from ..symbolic.program import Program
 from ..symbolic.symbols import Expr, replaced, u
-from .densities import expression_piece
+from .densities import expression_piece, real_valued
 from .parameters import Rounder
 
 T = sympy.Symbol("t", real=True)
@@ -40,6 +41,15 @@ class Stretch(NamedTuple):
         kernel = expression_piece(Program(self.kernel, T), low, high, "the kernel")
         landmarks = sorted({*control.landmarks, *kernel.landmarks})
         return replace(control, landmarks=landmarks, octaves=max(control.octaves, kernel.octaves), jump=kernel.density)
+
+    def edges(self, rounded: Rounder) -> list[Edge]:
+        found = []
+        for end, inwards in ((self.low, 1), (self.high, -1)):
+            place = _at_end(self.kernel, end) if end.is_finite else None
+            if place is not None and place.is_finite and place.is_positive:
+                rise, control = (real_valued(Program(e, T), "", "t", True) for e in (self.kernel - place, self.control))
+                found.append(Edge(rounded(place), rounded(end), inwards, rise, control))
+        return found
 
 
 def stretches(kernel: Expr, control: Expr, low: Expr, high: Expr, bits: int) -> list[Stretch]:

@@ -36,7 +36,7 @@ def approximant(law: Law | str, x: Any, k: int, function: str = "pdf", *, digits
     """The Post-Widder approximant f_k(x) or F_k(x), with no tilting. `digits` is the accuracy of f_k, not of f.
 
     >>> approximant("Stable(1/2)", 1, 10, digits=10)
-    0.2273061254
+    0.2491766502
     """
     order, kind = whole_number(k, "k", 1, LARGEST_ORDER), _KINDS[checked_function(function, tuple(_KINDS))]
     chosen = as_law(law)

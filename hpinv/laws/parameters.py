@@ -101,7 +101,7 @@ def pairs(value: object, name: str, meaning: str) -> list[tuple[Number, Number]]
 
 
 def interval(value: Any, name: str, lowest: int | None) -> tuple[Exact, Exact]:
-    if is_sympy(value) and value.is_Interval:
+    if getattr(value, "is_Interval", False):
         value = value.start, value.end
     if not is_sequence(value) or len(value) != 2:
         raise InputError(f"{name} must be a pair (low, high), not {shown(value)}")

@@ -51,12 +51,23 @@ def exclusive(seconds: float = math.inf) -> Iterator[None]:
     """Own the context for at most `seconds`. Every public entry point runs inside this."""
     global _deadline
     with _lock:
-        saved = ctx.prec, _deadline
+        bits, outer, own = ctx.prec, _deadline, time.monotonic() + seconds
         try:
-            ctx.prec, _deadline = 64, min(_deadline, time.monotonic() + seconds)
+            ctx.prec, _deadline = 64, min(outer, own)
             yield
         finally:
-            ctx.prec, _deadline = saved
+            ctx.prec, _deadline = bits, outer if own < outer else _deadline
+
+
+@contextmanager
+def own_clock(seconds: float) -> Iterator[None]:
+    """Stop the running clock, for work that has a limit of its own and whose outcome is kept. Needs `exclusive`."""
+    global _deadline
+    left, _deadline = _deadline - time.monotonic(), time.monotonic() + seconds
+    try:
+        yield
+    finally:
+        _deadline = time.monotonic() + left
 
 
 def check_time() -> None:

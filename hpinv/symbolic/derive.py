@@ -15,6 +15,7 @@ from functools import lru_cache
 
 import sympy
 
+from ..numerics.context import exclusive, own_clock
 from .symbols import Expr, n, s, u
 
 SECONDS = 10.0
@@ -27,7 +28,9 @@ def derived(job: str, *arguments: Expr) -> tuple[tuple[str, Expr], ...]:
     command = [sys.executable, "-P" if sys.version_info >= (3, 11) else "-s", "-m", __name__]
     try:
         request = pickle.dumps((job, arguments))
-        output = subprocess.run(command, input=request, capture_output=True, timeout=SECONDS, env=environment).stdout
+        with exclusive(), own_clock(SECONDS):
+            run = subprocess.run(command, input=request, capture_output=True, timeout=SECONDS, env=environment)
+        output = run.stdout
     except subprocess.TimeoutExpired as late:
         output = late.stdout or b""
     except (OSError, pickle.PicklingError):

@@ -8,7 +8,8 @@ from typing import NamedTuple
 import sympy
 
 from ..numerics import elementary
-from ..numerics.context import Complex, ctx, extra, mag
+from ..numerics.context import Complex, ctx, extra, fraction, mag
+from ..numerics.expint import scaled_tail
 from .symbols import Expr
 
 
@@ -27,6 +28,12 @@ def _erfc(z: Complex) -> Complex:
         with extra(2 * mag(z)):
             return elementary.exp(-z * z) * ctx.hyperu(0.5, 0.5, z * z) / ctx.sqrt(ctx.pi)
     return ctx.erfc(z) if mag(z) <= 64 or z.imag else 2 - _erfc(-z)
+
+
+def _expint(order: Complex, z: Complex) -> Complex:
+    if not z or order.imag or not -64 < mag(order or ctx.one) < 8:
+        return ctx.expint(order, z)
+    return elementary.exp(-z) * scaled_tail(-fraction(order.real), z)
 
 
 def _polylog(order: Complex, z: Complex) -> Complex:
@@ -50,12 +57,12 @@ SPECIAL: dict[str, Special] = {
     "loggamma": Special(ctx.loggamma, _same, has_zeros=True),
     "polygamma": Special(ctx.psi, has_zeros=True),
     "lowergamma": Special(lambda a, z: ctx.gammainc(a, 0, z), _same),
-    "uppergamma": Special(ctx.gammainc, _same),
+    "uppergamma": Special(lambda a, z: z**a * _expint(1 - a, z) if z else ctx.gamma(a), _same),
     "erf": Special(lambda z: ctx.erf(z) if mag(z) <= 64 else 1 - _erfc(z)),
     "erfc": Special(_erfc),
     "erfi": Special(ctx.erfi),
     "erfinv": Special(ctx.erfinv),
-    "expint": Special(lambda order, z: ctx.e1(z) if order == 1 else ctx.expint(order, z), _same),
+    "expint": Special(_expint, _same),
     "Ei": Special(ctx.ei, _same, has_zeros=True),
     "Si": Special(ctx.si),
     "Ci": Special(ctx.ci, _same, has_zeros=True),

@@ -113,6 +113,10 @@ def _call(name: str, values: Sequence[Any]) -> Expr:
                 return _power(rest.args[0], factor) * _call(name, [arguments[0] - term, *arguments[1:]])
     if name not in _ELEMENTARY and name not in _RELATIONS:
         limit = MAX_ARGUMENT if len(arguments) == 1 or name in ("binomial", "beta") else MAX_ORDER
+        if name in ("binomial", "beta", "RisingFactorial") and not all(argument.is_Rational for argument in arguments):
+            limit = MAX_ORDER
+            if arguments[0].is_number and arguments[-1].is_Integer:  # sympy would multiply the factors out
+                return _FUNCTIONS[name](*arguments, evaluate=False)
         orders = sympy.flatten(arguments[: max(1, len(arguments) - 1)])
         for argument, most in [*((order, limit) for order in orders), (arguments[-1], MAX_ARGUMENT)]:
             if argument.is_number and argument.is_finite and abs(constant(argument, 24, allow_complex=True)) > most:

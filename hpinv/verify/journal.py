@@ -74,5 +74,5 @@ def _parse_journal(text: str) -> Table | None:
     try:
         head, *rows = map(json.loads, text.split("\n")[:-1])  # a last line without its end was cut short
         return assembled(head, rows)
-    except (ValueError, KeyError, TypeError, AttributeError):
+    except (ValueError, KeyError, TypeError, AttributeError, OverflowError):
         return None

@@ -140,7 +140,7 @@ def _names(sheet: Sheet) -> list[str]:
     """A name for each column, once every row is seen to fit."""
     rows = sheet.rows
     names = sheet.header.cells[: _width(sheet.header)] if sheet.header else [""] * _width(rows[0])
-    if sheet.header and all(len(row.cells) == len(names) + 1 for row in rows) and _has_row_names(rows):
+    if sheet.header and all(_width(row) == len(names) + 1 for row in rows) and _has_row_names(rows):
         names = ["", *names]  # R leaves the column of row names without a header
     for row in rows:
         # Between spaces an empty cell leaves no trace, so a short row could be read in the wrong columns.

@@ -41,7 +41,16 @@ def parse_table(text: str, source: str) -> Table | None:
         return assembled(content, content["rows"])
     except InputError as error:
         raise InputError(f"{source}: {error}") from None
-    except (ValueError, KeyError, TypeError, AttributeError, IndexError, RecursionError, csv.Error) as error:
+    except (
+        ValueError,
+        KeyError,
+        TypeError,
+        AttributeError,
+        IndexError,
+        OverflowError,
+        RecursionError,
+        csv.Error,
+    ) as error:
         raise InputError(f"{source} is a damaged hpinv table: {type(error).__name__}: {error}") from None
 
 

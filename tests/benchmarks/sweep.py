@@ -33,6 +33,7 @@ class Subject(NamedTuple):
     left: int = 100  # the deepest tails, in decades
     right: int = 100
     twin: str = ""
+    is_comb: bool = False
 
 
 def spread(rng, low, high):
@@ -81,7 +82,7 @@ def tweedie(rng):
     law = f"from_exponent({rate}*(1 - (1 + s)^(-{a})))"
     if rng.random() < 0.5:
         law = f"from_levy({rate}*u^({a} - 1)*exp(-u)/gamma({a}))"
-    return Subject(law, ref.PoissonGamma(rate, 0, a, 1), ALL[:6], most_digits=50, right=60)
+    return Subject(law, ref.PoissonGamma(rate, 0, a, 1), ALL[:6], most_digits=50, right=60, is_comb=float(a) > 30)
 
 
 def gamma_by_quadrature(rng):
@@ -174,9 +175,10 @@ def run_case(seed, most_digits=100):
         rng.uniform(0.3, 2) if rng.random() < 0.5 else rng.uniform(2, subject.left if side == "ppf" else subject.right)
     )
     level = f"{10**-decades:.3g}"
-    # Post-Widder alone is asked only for what it is meant for: the bulk, at moderate digits.
-    method = rng.choice(["auto", "auto", "contour", "post-widder" if decades < 2 and digits <= 30 else "auto"])
     law, x = hpinv.parse(subject.law), level
+    # Post-Widder alone is asked only for what it is meant for: the bulk of a law with no narrow peak.
+    is_plain = decades < 2 and digits <= 30 and not subject.is_comb and 300 * law.variance() >= law.mean() ** 2
+    method = rng.choice(["auto", "auto", "contour", "post-widder" if is_plain else "auto"])
     if function in ("ppf", "isf"):
         function = side
     else:

@@ -18,7 +18,7 @@ class ChiSquared(Law):
     A weight may be 0, as eigenvalues often are. So may df, where the noncentrality is not.
 
     >>> ChiSquared(1, weights=[2, 3]).sf(900, digits=10)
-    5.700910622e-67
+    5.725187986e-67
     """
 
     def __init__(self, df: Any = 1, weights: Any = 1, noncentrality: Any = 0) -> None:
