@@ -14,6 +14,7 @@ from tests.benchmarks import fuzz
     ("text", "law"),
     [
         ("Gamma(0.1, scale=2^-3**1)", Gamma(Fraction(1, 10), Fraction(1, 8))),
+        ("Stable(float(0.93)) + from_levy(exp(-u)/u^float(1.7))", Stable(0.93) + from_levy(sympy.exp(-u) / u**1.7)),
         (" Gamma( -2^2 + 5, 1e3, ) ", Gamma(1, 1000)),
         ("Stable(1/3)*2 + 1 − 1/2", 2 * Stable("1/3") + 0.5),
         ("ChiSquared(1, weights=(2, 3)).at_time(e)", ChiSquared(1, [2, 3]).at_time(sympy.E)),

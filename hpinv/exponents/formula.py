@@ -92,9 +92,11 @@ class Formula(Exponent):
         if not isinstance(self._known_mass, sympy.Expr):
             return super().excess()
         variable = self._program.variable
-        return Formula(
+        excess = Formula(
             sympy.Add(*summands(self._program.expr, variable), *summands(-self._known_mass, variable)), variable
         )
+        excess._abscissa = self._abscissa
+        return excess
 
     def _limit(self) -> Real:
         return limit(lambda far: self.value(two_to(far)), self.far, ctx.prec - 8, "φ(∞)")

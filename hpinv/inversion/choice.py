@@ -39,7 +39,7 @@ def inversion(image: Image, x: Fraction, power: int, method: Method, brief: bool
 
     def attempt(tolerance: Real) -> Estimate:
         # Far below the tolerance, the bound at the saddle is an answer.
-        bound = ctx.ldexp(saddle.size, 40)
+        bound = ctx.ldexp(saddle.size, 40 + power * power.bit_length())
         if bound <= tolerance:
             return Estimate(ctx.zero, bound, post_widder.NAME if isinstance(method, PostWidder) else contour.NAME)
         if isinstance(method, PostWidder):

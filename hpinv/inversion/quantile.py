@@ -166,11 +166,12 @@ def _polished(search: _Search, x: Fraction, shift: Fraction, bits: int) -> Estim
     density, density_bits = None, 0
     for _ in range(48):
         try:
-            if density is None or density_bits < known - 8:
+            is_fresh = density is None or density_bits < known - 8
+            if is_fresh:
                 density_bits = max(_ROUGH_BITS, min(known, bits // 2 + 16))
                 density = search.at("pdf", x, density_bits).value
             if not density or ctx.isinf(density):
-                return best
+                break
             # P must be known to this many bits for x + shift to have `bits`.
             lever = mag(real(search.p) / density) - octave(x + shift or x / 2**bits)
             final = max(_ROUGH_BITS, bits + lever + 5)
@@ -188,10 +189,12 @@ def _polished(search: _Search, x: Fraction, shift: Fraction, bits: int) -> Estim
             best = replace(
                 found, value=real(x + shift), error=error + ctx.ldexp(real(x), 2 - ctx.prec), cause=best.cause
             )
-        if best.has_bits(bits):
-            break
         closeness = min(working, mag(real(search.p)) - mag(gap))
-        known = max(known, min(working, 2 * closeness, closeness + density_bits))
+        if best.has_bits(bits) and (is_fresh or closeness >= known - 8):
+            return best
+        if closeness < known - 8:  # the last step gained too little, so the slope has changed on the way
+            density = None
+        known = max(12, min(working, 2 * closeness, closeness + density_bits))
         if known >= final - 4:
             density_bits = known  # what remains is a check, for which the old slope will do
-    return best
+    return failure(best.cause)

@@ -8,7 +8,7 @@ from typing import Any, TypeAlias
 
 from ..numerics.context import exclusive
 from ..numerics.errors import InputError, shown
-from ..numerics.exact import decimal, is_sympy, plain_number, rational_text
+from ..numerics.exact import decimal, is_sympy, plain_number, readable_text
 from ..text.meaning import evaluate
 
 Number: TypeAlias = Any  # what a user may pass: int, float, Fraction, Decimal, mpf, text, or a sympy expression
@@ -140,7 +140,7 @@ def free_names(value: Any) -> set[str]:
 def text_of(value: Any) -> str:
     """Text that `parse` reads back as the same value."""
     if isinstance(value, Fraction):
-        return rational_text(value)
+        return readable_text(value)
     if isinstance(value, float):
         return "oo" if value > 0 else "-oo"
     if isinstance(value, tuple):

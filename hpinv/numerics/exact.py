@@ -12,7 +12,7 @@ from typing import Any
 
 import mpmath
 
-from .context import fraction, mag
+from .context import fraction, mag, octave
 from .errors import InputError, shown
 
 MAX_DIGITS = 100_000
@@ -96,6 +96,13 @@ def rational_text(number: Fraction, *, prefer_decimal: bool = False) -> str:
     if prefer_decimal or bottom == 1 or bottom % 10 == 0:
         return text
     return min(f"{integer_text(top)}/{integer_text(bottom)}", text, key=len)
+
+
+def readable_text(number: Fraction) -> str:
+    """Exact text, which for a double such as 0.93 is float(0.93) and not its 53 digits."""
+    text = rational_text(number)
+    is_double = len(text) > 20 and abs(octave(number)) < 1000 and Fraction(float(number)) == number
+    return min(text, f"float({float(number)!r})", key=len) if is_double else text
 
 
 def integer_text(number: int) -> str:

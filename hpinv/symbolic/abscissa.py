@@ -27,6 +27,7 @@ class Abscissa:
     """Brackets the abscissa, and narrows the bracket on demand. The points visited depend on nothing else."""
 
     def __init__(self, program: Program, octaves: int) -> None:
+        """The program's value must vanish at 0."""
         self._program, self._octaves = program, octaves
         self._brackets: list[tuple[_Point | None, Real]] = []
         self._real: dict[Real, bool] = {}
@@ -76,7 +77,9 @@ class Abscissa:
             return None
         point = _Point(s, value.real, (beside - value).real / step, self._signs(values))
         if last is None:
-            return point if point.value < 0 < point.slope else None
+            # A principal branch can stay real across 0 and still be another function.
+            mirror = self._program(-s).real
+            return point if point.slope > 0 and 0 < mirror <= -point.value * (1 + 2.0**-20) < 2 * mirror else None
         secant = (last.value - point.value) / (last.s - s)
         concave = last.slope <= secant * (1 + 2.0**-20) and secant <= point.slope * (1 + 2.0**-20)
         return point if concave and point.signs == last.signs else None

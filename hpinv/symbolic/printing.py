@@ -6,15 +6,17 @@ from fractions import Fraction
 
 from sympy.printing.str import StrPrinter
 
-from ..numerics.exact import integer_text
+from ..numerics.exact import integer_text, readable_text
 from .symbols import Expr
 
 
 class _Printer(StrPrinter):
-    """sympy's own text, except that integers past Python's limit of 4300 digits print too."""
+    """sympy's own text, except that doubles show as such, and integers past Python's limit of 4300 digits print too."""
 
     def _print_Rational(self, expr: Expr) -> str:
         number = Fraction(int(expr.p), int(expr.q))
+        if (text := readable_text(number)).startswith("float"):
+            return text
         return integer_text(number.numerator) + (f"/{integer_text(number.denominator)}" if expr.q != 1 else "")
 
     _print_Integer = _print_Rational

@@ -6,6 +6,7 @@ import difflib
 import inspect
 import math
 import operator
+import sys
 from collections.abc import Callable, Mapping
 from fractions import Fraction
 from typing import Any
@@ -110,6 +111,8 @@ class _Evaluator:
         owner = head.children[0] if head.kind == "attribute" else None
         name = f"{owner.text}.{head.text}" if owner and owner.kind == "name" else head.text
         function = self._constructors.get(name) if not owner or owner.kind == "name" else None
+        if name == "float":
+            function = _nearest_double
         if owner and not function:
             law = self.value(owner)
             if head.text not in _METHODS or not isinstance(law, self._law):
@@ -145,6 +148,12 @@ class _Evaluator:
         self._step()
         result = expressions.perform(operation, *arguments)
         return self._counted(result) if isinstance(result, Fraction) else result
+
+
+def _nearest_double(number: Any) -> Fraction:
+    if not isinstance(number, Fraction) or abs(number) > sys.float_info.max:
+        raise InputError(f"float takes a decimal or a fraction in the range of a double, not {shown(number)}")
+    return Fraction(float(number))
 
 
 def _bits(number: Fraction) -> int:

@@ -13,7 +13,7 @@ from ..numerics.exact import decimal
 
 _MISSING = re.compile(
     r"[+-]?(?:na|n/a|nanq?|nan\(\w*\)|null|none|missing|indeterminate|<na>|1\.#(?:ind|qnan|snan)0*|\*{2,}"
-    r"|#(?:n/a|nv|num!|zahl!|value!|wert!|div/0!))"
+    r"|#(?:n/a|nv|[a-z]{3,8}(?:/0)?[!?]))"
 )
 _INFINITE = re.compile(r"([+-]?)(?:inf|infinity|∞|1\.#inf0*)")
 _HEXADECIMAL = re.compile(r"[+-]?0x[0-9a-f]{1,20}(?:\.[0-9a-f]{0,20})?p[+-]?[0-9]{1,4}")

@@ -115,11 +115,11 @@ def _entries(
                     f"line {row.number}: {_cell(row, i)[:40]!r} in column {i + 1} is not a number. "
                     "Correct it, or start the line with # to leave it out"
                 )
-    mark = mark or _decimal_mark([(row, _cell(row, i)) for row in rows for i in chosen])
+    marks = [mark] * len(chosen) if mark else _decimal_marks([[(row, _cell(row, i)) for row in rows] for i in chosen])
     entries = []
     for row in rows:
         try:
-            x, *value = (cells.value(_cell(row, i), mark) for i in chosen)
+            x, *value = (cells.value(_cell(row, i), mark) for i, mark in zip(chosen, marks))
             if not isinstance(x, Fraction) and math.isnan(x):
                 raise InputError(f"the point {_cell(row, chosen[0])!r} is not a number")
         except InputError as error:
@@ -140,8 +140,11 @@ def _names(sheet: Sheet) -> list[str]:
     """A name for each column, once every row is seen to fit."""
     rows = sheet.rows
     names = sheet.header.cells[: _width(sheet.header)] if sheet.header else [""] * _width(rows[0])
-    if sheet.header and all(_width(row) == len(names) + 1 for row in rows) and _has_row_names(rows):
+    shifted = sheet.header and (len(names) + 1, len(sheet.header.cells) + 1)
+    if all((_width(row), len(row.cells)) == shifted for row in rows) and _has_row_names(rows):
         names = ["", *names]  # R leaves the column of row names without a header
+    elif sheet.header:
+        names = sheet.header.cells[: max(len(names), *map(_width, rows))]
     for row in rows:
         # Between spaces an empty cell leaves no trace, so a short row could be read in the wrong columns.
         if _width(row) > len(names) or (sheet.delimiter == " " and len(row.cells) < len(names)):
@@ -225,6 +228,14 @@ def _given(column: str | int, names: list[str]) -> int:
     raise InputError(
         f"there is no one column {shown(column)}; give a name from the header, or a number from 1 to {len(names)}"
     )
+
+
+def _decimal_marks(columns: list[list[tuple[Line, str]]]) -> list[str]:
+    """One mark for the file, or else one for each column: the values may have been pasted in as text."""
+    try:
+        return [_decimal_mark([cell for column in columns for cell in column])] * len(columns)
+    except InputError:
+        return [_decimal_mark(column) for column in columns]
 
 
 def _decimal_mark(found: list[tuple[Line, str]]) -> str:

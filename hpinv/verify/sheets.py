@@ -45,9 +45,9 @@ def read_sheet(text: str, needed: int, is_known: Callable[[str], bool]) -> Sheet
         comment = _COMMENT.match(line)
         if not texts and re.fullmatch(r'"?sep=(.)"?[,;\t]*', line, re.IGNORECASE):
             declared = line.strip('"')[4]
-        elif comment and not is_number(re.split(r"[\s,;]", line.strip())[0]) and not re.match(r"#[,;\t]", line):
+        elif comment and not is_number(re.split(r"[\s,;]", line.strip())[0]) and not re.match(r"#+[,;\t]", line):
             comments.append((number, comment[1]))
-        elif line.strip(' \t,;|"\xa0') and not re.fullmatch(r"[-=+|: \t]{3,}", line):
+        elif line.strip(' \t,;|"\xa0') and not re.fullmatch(r"[-=+|: \t]{3,}|```[a-z]*", line):
             texts.append((number, _TRAILING_COMMENT.sub("", line) if len(line) < 10_000 else line))
     delimiter = declared or _delimiter([line for _, line in texts], needed)
     lines = _joined(texts, delimiter, needed)

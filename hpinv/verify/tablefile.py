@@ -74,7 +74,7 @@ def assembled(head: dict[str, Any], rows: Sequence[dict[str, Any]]) -> Table:
 def _from_csv(text: str) -> dict[str, Any]:
     lines = list(enumerate(text.splitlines(), 1))
     notes = dict(line[2:].rstrip(",; \t").partition(": ")[::2] for _, line in lines if line.startswith("# "))
-    body = [(place, next(csv.reader([line]))) for place, line in lines if line.strip(", \t") and line[0] != "#"]
+    body = [(place, next(csv.reader([line]))) for place, line in lines if line.strip(", \t") and line[:2] != "# "]
     header, rows = body[0][1], []
     functions = [name for name in header if name in FUNCTIONS]
     for place, cells in body[1:]:
