@@ -207,9 +207,9 @@ def _extrapolated(
             )
             if settings.orders and count < len(orders):
                 continue
-            spread = _spread(values, orders[0], order)
+            spread = _spread(values, orders[0], order, may_jump=not saddle.image.exponent.monotone)
             error = ctx.inf if spread is None or order < lowest else unit * (spread + rounding)
-            if error <= best.error or count <= 7:  # before that, creeping does not show
+            if error <= best.error or (spread or 0) > rounding * count * order * 64:  # only noise is forgiven
                 best = Estimate(unfixed(values[-1], shift) * factor, error, NAME, order, working)
             if error <= tolerance:
                 return best, 0
@@ -218,7 +218,7 @@ def _extrapolated(
     return best, 0
 
 
-def _spread(values: list[int], first: int, last: int) -> int | None:
+def _spread(values: list[int], first: int, last: int, may_jump: bool) -> int | None:
     """The Bulirsch-Stoer estimate, made safe against a lucky step and against slow convergence.
 
     The step before the last counts too, since the error can change sign. And where the extrapolants
@@ -228,5 +228,6 @@ def _spread(values: list[int], first: int, last: int) -> int | None:
     if len(values) < 3:
         return None
     step = max(abs(values[-1] - values[-2]), abs(values[-2] - values[-3]) // 2)
-    creeps = len(values) > 6 and 4 * step > max(abs(values[-5] - values[-6]), abs(values[-6] - values[-7]))
+    earlier = max(abs(values[-5] - values[-6]), abs(values[-6] - values[-7])) if len(values) > 6 else 0
+    creeps = may_jump and 8 * step > earlier
     return step * math.ceil(bulirsch_stoer_factor(first, last) * len(values) / 2) * (4 * last if creeps else 1)

@@ -22,6 +22,7 @@ from .symbols import Expr
 Unwrap = Callable[[int, Complex], Complex]  # (step, principal logarithm) → logarithm on the wanted branch
 
 _GUARD = 16
+_EXACT = -(1 << 30)  # in place of a loss: not even rounded, so a large argument amplifies nothing
 _DEEPEST_CANCELLATION = 1 << 14  # in bits; a sum that cancels further counts as zero
 
 
@@ -52,7 +53,7 @@ class Program:
         self._places: dict[Expr, int] = {}
         self._constants: dict[int, dict[int, Complex]] = {}
         self.result = self._compile(expr)
-        self._has_special = any(step.kind == "special" for step in self.steps)
+        self._short = {index for index, step in enumerate(self.steps) if _is_short(step.expr)}
 
     def __call__(self, point: Complex = None, unwrap: Unwrap | None = None) -> Complex:
         return self.trace(point, unwrap)[self.result]
@@ -78,8 +79,6 @@ class Program:
 
     def _settled(self, point: Complex, unwrap: Unwrap | None) -> list[Complex]:
         wanted, more = ctx.prec, _GUARD
-        if self._has_special and point and 4 < mag(point) < 2048:  # spares a first pass that is bound to fall short
-            more += 2 * mag(point)
         deepest = _DEEPEST_CANCELLATION + 2 * wanted + (4 * min(abs(mag(point)), 1 << 17) if point else 0)
         while True:  # `more` at least doubles, up to `deepest`
             try:
@@ -106,26 +105,28 @@ class Program:
         for index, (kind, inputs, _, detail, tracked) in enumerate(self.steps):
             lost = 0
             if kind == "variable":
-                value = point
+                value, lost = point, _EXACT
             elif kind == "constant":
-                value = constants[index]
+                value, lost = constants[index], _EXACT if index in self._short else 0
             elif kind == "add":
                 value = values[inputs[0]]
                 for i in inputs[1:]:
                     value += values[i]
                 if value:
-                    lost = max(mag(values[i]) + losses[i] for i in inputs) - mag(value) + 1
+                    lost = max(mag(values[i]) + max(0, losses[i]) for i in inputs) - mag(value) + 1
                 elif not zero_is_exact:
                     raise _Cancelled
             elif kind == "multiply":
                 value, lost = values[inputs[0]], losses[inputs[0]]
                 for i in inputs[1:]:
                     value, lost = value * values[i], max(lost, losses[i])
+                if lost < 0 and sum(getattr(values[i], "bc", ctx.prec) for i in inputs) > ctx.prec:
+                    lost = 0
             else:
                 z, lost = values[inputs[0]], losses[inputs[0]]
                 follow = unwrap if tracked else None
                 if kind == "whole power":
-                    value, lost = (1 / z if detail == -1 else z**detail), lost + abs(detail).bit_length()
+                    value, lost = (1 / z if detail == -1 else z**detail), max(0, lost) + abs(detail).bit_length()
                 elif kind == "exp":
                     value = elementary.exp(z)
                     lost = max(0, lost + mag(z)) if mag(z) < 1 << 16 else 0
@@ -133,7 +134,7 @@ class Program:
                     value = _logarithm(z, index, follow)
                     if not value and not zero_is_exact:
                         raise _Cancelled
-                    lost = max(0, lost - mag(value)) if value else 0
+                    lost = max(0, max(0, lost) - mag(value)) if value else 0
                 elif kind == "power":
                     value, lost = _power(z, values[inputs[1]], detail, index, follow, lost)
                 else:
@@ -221,6 +222,11 @@ def constant(expr: Expr, bits: int, allow_complex: bool = False) -> Fraction:
         return fraction(+value.real)
 
 
+def _is_short(expr: Expr) -> bool:
+    """Whether a constant is exact at every working precision."""
+    return bool(expr.is_Rational and abs(expr.p) < 1 << _GUARD and not expr.q & (expr.q - 1))
+
+
 def _atom(expr: Expr) -> Callable[[], Complex]:
     name = type(expr).__name__
     if expr.is_Rational or expr.is_Float:
@@ -247,7 +253,7 @@ def _power(
         if power.real <= 0:
             raise ZeroDivisionError
         return z, 0
-    lost += max(0, mag(power))
+    lost = max(0, lost) + max(0, mag(power))
     if halves is not None and unwrap is None:
         return ctx.sqrt(z) if halves == 1 else ctx.sqrt(z) ** halves, lost
     exponent = power * _logarithm(z, index, unwrap)
@@ -263,7 +269,7 @@ def _special(function: functions.Special, arguments: list[Complex], losses: list
     if not ctx.isfinite(value):
         raise ZeroDivisionError
     # The logarithmic derivative grows at most like z² (erfc), except near a zero.
-    lost = max(losses) + 2 * max(0, size)
+    lost = max(0, max(losses) + 2 * max(0, size))
     if function.has_zeros and value and mag(arguments[-1]) > -2:
         lost += max(0, -mag(value))
     return value, lost
