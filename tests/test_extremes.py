@@ -107,8 +107,14 @@ def test_an_irrational_kink():
 def test_a_hidden_kink_is_never_smoothed():
     law = from_levy(lambda u: 1 / u if u < 1 else 0)
     ref.assert_right(law.pdf("1.5", digits=8), ref.Dickman().truth("pdf", "1.5", 8), 8)
-    with pytest.raises(ConvergenceError):
-        hpinv.from_exponent("log(2 - exp(-s))").cdf(2, digits=3, method=hpinv.PostWidder(max_order=600))
+
+
+@pytest.mark.parametrize("x", [1, "1.001", 2, "2.9"])
+def test_a_hidden_jump_is_never_smoothed(x):
+    """The geometric law. Post-Widder tends to the midpoint of a jump, in steps that look like convergence."""
+    with pytest.raises(ConvergenceError) as caught:
+        hpinv.from_exponent("log(2 - exp(-s))").cdf(x, digits=3, method=hpinv.PostWidder(max_order=200))
+    assert abs(caught.value.best - (1 - 0.5 ** (int(float(x)) + 1))) <= caught.value.best.error
 
 
 def test_discrete_laws():

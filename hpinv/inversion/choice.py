@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from dataclasses import replace
 from fractions import Fraction
 from typing import Literal, TypeAlias
 
@@ -16,6 +17,7 @@ from .saddle import Saddle
 Method: TypeAlias = Literal["auto", "contour"] | PostWidder
 
 _DEFAULT = PostWidder()
+_DISTRUST = 64
 _TOLERATED_COST = 2  # Post-Widder runs unless it would cost more than this many times the contour
 
 
@@ -43,10 +45,13 @@ def inversion(image: Image, x: Fraction, power: int, method: Method, brief: bool
         if bound <= tolerance:
             return Estimate(ctx.zero, bound, post_widder.NAME if isinstance(method, PostWidder) else contour.NAME)
         if isinstance(method, PostWidder):
-            return post_widder.invert(saddle, tolerance, method, 2 if brief else 8)
-        if method == "contour":
-            return contour.invert(saddle, tolerance, terms)
-        return _automatic(saddle, tolerance, terms)
+            found = post_widder.invert(saddle, tolerance, method, 2 if brief else 8)
+            if method.orders and saddle.image.exponent.monotone:  # one estimate, of a smooth law
+                return found
+        else:
+            found = (contour.invert if method == "contour" else _automatic)(saddle, tolerance, terms)
+        # The least of many estimates, none of which converged, is likely to be a lucky one.
+        return found if found.error <= tolerance else replace(found, error=found.error * _DISTRUST)
 
     return Task(saddle.size, attempt)
 

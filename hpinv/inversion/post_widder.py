@@ -223,11 +223,10 @@ def _spread(values: list[int], first: int, last: int, may_jump: bool) -> int | N
 
     The step before the last counts too, since the error can change sign. And where the extrapolants
     converge only like a power of k, as they do near a kink, the error is some N times the last step.
-    At a jump they creep towards its midpoint, in steps that are smaller than the jump by a further factor k.
+    At a jump they tend to its midpoint, and their distance from that is only about 1/(20√k) of the jump.
     """
     if len(values) < 3:
         return None
     step = max(abs(values[-1] - values[-2]), abs(values[-2] - values[-3]) // 2)
-    earlier = max(abs(values[-5] - values[-6]), abs(values[-6] - values[-7])) if len(values) > 6 else 0
-    creeps = may_jump and 8 * step > earlier
-    return step * math.ceil(bulirsch_stoer_factor(first, last) * len(values) / 2) * (4 * last if creeps else 1)
+    factor = bulirsch_stoer_factor(first, last) * len(values) / 2
+    return step * math.ceil(factor * 32 * math.sqrt(last) if may_jump else factor)
