@@ -35,6 +35,7 @@ def test_change_of_variables():
         ("poisson_integral(t + t^3, control=exp(-t - t^3)*(1 + 3*t^2)/(t + t^3))", "sf", 40, ref.GammaLaw(1, 1)),
         ("poisson_integral(t*exp(1 - t), control=abs(1 - t)/(2*t))", "pdf", "1/2", ref.Dickman()),
         ("poisson_integral(exp(-t)/(1 + t), control=(2 + t)/(1 + t))", "pdf", 2, ref.Dickman()),
+        ("poisson_integral(t^8 + t^9, control=exp(-t^8 - t^9)*(8 + 9*t)/(t + t^2))", "pdf", 2, ref.GammaLaw(1, 1)),
         ("levy_integral(exp(-t), Stable(1/2))", "pdf", 2, ref.LevyLaw(4)),
         ("levy_integral(t*exp(-t), Stable(1/2), control=1/sqrt(t))", "cdf", 3, ref.LevyLaw(4)),
         ("levy_integral(exp(-t), from_levy(2*exp(-u)))", "sf", 30, ref.GammaLaw(2, 1)),

@@ -9,6 +9,7 @@ import pytest
 from mpmath import mp
 
 from hpinv.numerics import convolution, elementary
+from hpinv.numerics.bessel import besselk
 from hpinv.numerics.context import MPZ, ctx, exclusive, precision
 from hpinv.numerics.exact import rational_text
 from hpinv.numerics.expint import scaled_tail
@@ -61,6 +62,12 @@ def test_scaled_tail_is_tricomis_function(seed):
     a = rng.choice([-1, -2, -60, 0, 3, 40]) + rng.choice([Fraction(0), Fraction(1, 3), Fraction(1, 10**9)])
     z = ctx.mpf(10 ** rng.uniform(-2, 3.5)) * rng.choice([1, ctx.expj(rng.uniform(0, 3.1))])
     assert close(scaled_tail(a, z), mpmath.hyperu(1, real(a) + 2, mp.convert(z)))
+
+
+@pytest.mark.parametrize("order", [0, 1, -2, 30])
+@pytest.mark.parametrize("z", [1e-40, 0.3, 80, 2 + 5j, 60j, 40 - 40j])
+def test_besselk_is_mpmaths(order, z):
+    assert close(besselk(ctx.mpf(order), ctx.convert(z)), mpmath.besselk(order, z))
 
 
 @pytest.mark.parametrize("z", [-1e-30, -0.3, -1, -40, 0.7, 0.5 + 0.8j, -1j, -3 - 20j, 5 + 1j, 0.999 + 0.001j])

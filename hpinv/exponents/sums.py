@@ -8,19 +8,23 @@ from mpmath import libmp
 
 from ..numerics.context import LN2, MPZ, Complex, Real, check_time, ctx, extra, fixed, mag, two_to, unfixed
 from ..numerics.series import Series
-from ..quadrature.rule import Block, Rule
+from ..quadrature.rule import Rule
+
+Node = tuple[Real, Real]  # a jump size and its weight
 
 
 def along_line(rule: Rule, h: Real, start: int, stop: int) -> list[Complex]:
     """Σ W·(1 − e^(−ikhu))/u over the nodes, for start ≤ k < stop."""
-    bits = ctx.prec + 2 * stop.bit_length() + 8  # the three-term recurrence loses k² ulps
+    bits = ctx.prec + 2 * stop.bit_length() + 10  # the three-term recurrence loses k² ulps
     shift, top = bits - rule.size, h * stop
-    near: list[Block] = []
-    far: list[Block] = []
+    near: list[list[Node]] = []
+    far: list[Node] = []
     for block in rule.blocks:
-        (near if max(map(mag, block.points)) + mag(top) <= 0 else far).append(block)
+        near.append([])
+        for node in zip(block.points, block.weights):
+            (near[-1] if mag(node[0]) + mag(top) <= 0 else far).append(node)
     with extra(bits - ctx.prec):
-        re, im = _by_recurrence(far, h, stop, bits, shift)
+        re, im = _by_recurrence(far, h, range(start, stop), bits, shift)
         moments = _moments(near, top, bits, shift)
     values = []
     for k in range(start, stop):
@@ -28,42 +32,42 @@ def along_line(rule: Rule, h: Real, start: int, stop: int) -> list[Complex]:
         for j in range(len(moments), 0, -1):  # Horner's rule for Σ (−1)^(j+1) (ik/stop)ʲ mⱼ/j!
             a, b = -(b * k // (stop * j)), (a + moments[j - 1]) * k // (stop * j)
             a, b = (a, b) if j == 1 else (-a, -b)
-        values.append(ctx.mpc(unfixed(re[k] + a, shift), unfixed(im[k] + b, shift)))
+        values.append(ctx.mpc(unfixed(re[k - start] + a, shift), unfixed(im[k - start] + b, shift)))
     return values
 
 
-def _by_recurrence(blocks: list[Block], h: Real, stop: int, bits: int, shift: int) -> tuple[list[int], list[int]]:
-    """Both A(1 − cos kθ) and A sin kθ obey yₖ₊₁ = 2 cos θ·yₖ − yₖ₋₁, the first with a constant added."""
-    cosines, versines, sines = [], [], []
-    for block in blocks:
-        for u, weight in zip(block.points, block.weights):
-            cos, sin = libmp.mpf_cos_sin((h * u)._mpf_, bits + 2 * stop.bit_length())
-            cos, sin = libmp.to_fixed(cos, 2 * bits), libmp.to_fixed(sin, 2 * bits)
-            amplitude = fixed(weight / u, shift)
-            cosines.append(cos >> (bits - 1))
-            versines.append(amplitude - (amplitude * cos >> 2 * bits))
-            sines.append(amplitude * sin >> 2 * bits)
-    constants = [2 * versine for versine in versines]
-    re, im = [0], [0]
-    re_last = im_last = [0] * len(cosines)
-    for _ in range(1, stop):
-        check_time()
-        re.append(sum(versines))
-        im.append(sum(sines))
-        versines, re_last = (
-            [(c * y >> bits) - z + d for c, y, z, d in zip(cosines, versines, re_last, constants)],
-            versines,
-        )
-        sines, im_last = [(c * y >> bits) - z for c, y, z in zip(cosines, sines, im_last)], sines
-    return re, im
+def _by_recurrence(nodes: list[Node], h: Real, ks: range, bits: int, shift: int) -> tuple[list[int], list[int]]:
+    """A·cos kθ and A·sin kθ both obey yₖ₊₁ = 2 cos θ·yₖ − yₖ₋₁, which takes one product a step."""
+    doubled, whole = [], 0
+    now: tuple[list[int], list[int]] = [], []
+    before: tuple[list[int], list[int]] = [], []
+    for u, weight in nodes:
+        amplitude, (cos, sin) = fixed(weight / u, shift), _turn(h * u, bits)
+        a, b = (amplitude * part >> bits for part in _turn(ks[0] * h * u, bits)) if ks[0] else (amplitude, 0)
+        doubled.append(2 * cos)
+        whole += amplitude
+        for parts, value in zip((*now, *before), (a, b, (a * cos + b * sin) >> bits, (b * cos - a * sin) >> bits)):
+            parts.append(value)
+    sums: tuple[list[int], list[int]] = [], []
+    for values, last, totals in zip(now, before, sums):
+        for _ in ks:
+            check_time()
+            totals.append(sum(values))
+            values, last = [(c * y >> bits) - z for c, y, z in zip(doubled, values, last)], values
+    return [whole - total for total in sums[0]], sums[1]
 
 
-def _moments(blocks: list[Block], top: Real, bits: int, shift: int) -> list[int]:
+def _turn(angle: Real, bits: int) -> tuple[int, int]:
+    cos, sin = libmp.mpf_cos_sin(angle._mpf_, bits)
+    return libmp.to_fixed(cos, bits), libmp.to_fixed(sin, bits)
+
+
+def _moments(panels: list[list[Node]], top: Real, bits: int, shift: int) -> list[int]:
     """mⱼ = Σ W·(top·u)ʲ/u. Where top·u < 1, a few of these replace the recurrence."""
     moments: list[int] = []
-    for block in blocks:
-        ratios = [fixed(top * u, bits) for u in block.points]
-        terms = [fixed(top * weight, shift) for weight in block.weights]
+    for nodes in filter(None, panels):
+        ratios = [fixed(top * u, bits) for u, _ in nodes]
+        terms = [fixed(top * weight, shift) for _, weight in nodes]
         factorial = 1
         for j in range(bits):
             factorial *= j + 1

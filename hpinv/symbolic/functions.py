@@ -8,6 +8,7 @@ from typing import NamedTuple
 import sympy
 
 from ..numerics import elementary
+from ..numerics.bessel import besselk
 from ..numerics.context import Complex, ctx, extra, fraction, mag
 from ..numerics.expint import scaled_tail
 from .symbols import Expr
@@ -69,7 +70,7 @@ SPECIAL: dict[str, Special] = {
     "Shi": Special(ctx.shi),
     "Chi": Special(ctx.chi, _same, has_zeros=True),
     "besseli": Special(ctx.besseli, _same),
-    "besselk": Special(ctx.besselk, _same),
+    "besselk": Special(besselk, _same),
     "besselj": Special(ctx.besselj, _same, has_zeros=True),
     "bessely": Special(ctx.bessely, _same, has_zeros=True),
     "airyai": Special(ctx.airyai),

@@ -113,26 +113,22 @@ def many():
 
 
 def quadrature():
-    def transform(s):
-        # In v = √u the integrand is smooth at 0, which is what lets `quad` reach 20 digits.
-        def integrand(v):
-            return -2 * mp.expm1(-s * v * v) * exp(-v * v) / (v * v * (1 + log(1 + v * v)))
+    def integrand(s, u):
+        return -mp.expm1(-s * u) * exp(-u) / (u * sqrt(u) * (1 + log(1 + u)))
 
-        return exp(-quad(integrand, [0, 1, inf]))
-
-    hpinv.parse("from_levy(exp(-u^2)/u)").pdf(
-        1, digits=20
-    )  # loads sympy and the Gauss nodes, as the search does for the peer
+    transforms = {
+        "as written": lambda s: exp(-quad(lambda u: integrand(s, u), [0, 1, inf])),
+        "with u = v² by hand": lambda s: exp(-quad(lambda v: 2 * v * integrand(s, v * v), [0, 1, inf])),
+    }
+    hpinv.parse("from_levy(exp(-u^2)/u)").pdf(1, digits=20)  # loads sympy and the Gauss nodes
     points = [1 + Fraction(i, 100) for i in range(5)]
     runs = [timed(lambda x=x: hpinv.parse(MEASURE).pdf(x, digits=20)) for x in points]
-    method, dps = best_peer(transform, points[:1], [runs[0][1]], 20, ("stehfest", "cohen"))
-    theirs = timed(peer, transform, points[1], method, dps)[0]
-    row(
-        "A measure with no closed form, 20 digits",
-        statistics.median(t for t, _ in runs),
-        theirs,
-        f" ({method} over `quad`)",
-    )
+    for name, transform in transforms.items():
+        # Of mpmath's methods, talbot leaves the half-plane of convergence, and stehfest takes twice as long.
+        tries = (timed(peer, transform, points[0], "cohen", dps) for dps in range(18, 60, 2))
+        theirs = next(seconds for seconds, value in tries if is_right(value, runs[0][1], 20))
+        ours = statistics.median(seconds for seconds, _ in runs)
+        row("A measure with no closed form, 20 digits", ours, theirs, f" (cohen over `quad`, {name})")
 
 
 def hard():

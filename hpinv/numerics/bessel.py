@@ -1,0 +1,42 @@
+"""Bessel's K of whole order. mpmath perturbs the order and triples the precision, which is ten times slower."""
+
+from __future__ import annotations
+
+from .context import LN2, MPZ, Complex, ctx, extra, fixed, mag, unfixed
+
+_LARGEST_ORDER = 200
+
+
+def besselk(order: Complex, z: Complex) -> Complex:
+    # For larger z, mpmath's asymptotic series reaches the working precision.
+    if not z or not ctx.isint(order) or abs(order) > _LARGEST_ORDER or z.real < 0 or abs(z) > 0.4 * ctx.prec + 30:
+        return ctx.besselk(order, z)
+    with extra(int(2 * abs(z) / LN2) + 20):  # terms of size eᶻ add up to e⁻ᶻ
+        lower, upper = _first_two(z)
+        for n in range(1, abs(int(order.real)) + 1):  # upwards is the stable direction
+            lower, upper = upper, lower + 2 * n * upper / z
+        return lower
+
+
+def _first_two(z: Complex) -> tuple[Complex, Complex]:
+    """K₀ = Σ tₖ(Hₖ − L) with tₖ = (z²/4)ᵏ/k!² and L = γ + log(z/2); and K₁ = −K₀′, term by term."""
+    bits, quarter = ctx.prec, z * z / 4
+    a, b = fixed(quarter.real, bits), fixed(quarter.imag, bits)
+    term, harmonic = (MPZ(1) << bits, MPZ(0)), MPZ(0)
+    sums = [[MPZ(0), MPZ(0)] for _ in range(4)]  # of tₖ, tₖHₖ, k·tₖ and k·tₖHₖ
+    for k in range(bits + 4 * int(abs(z))):
+        for part, value in enumerate(term):
+            weighted = value * harmonic >> bits
+            for total, addend in zip(sums, (value, weighted, k * value, k * weighted)):
+                total[part] += addend
+        re, im = term
+        term = ((re * a - im * b) >> bits) // (k + 1) ** 2, ((re * b + im * a) >> bits) // (k + 1) ** 2
+        harmonic += (MPZ(1) << bits) // (k + 1)
+        if max(map(abs, term)) < 4:
+            break
+    plain, weighted, slope, weighted_slope = (
+        ctx.mpc(unfixed(re, bits), unfixed(im, bits)) if z.imag else unfixed(re, bits) for re, im in sums
+    )
+    with extra(abs(mag(z)).bit_length()):
+        logarithm = ctx.euler + ctx.ln(z / 2)
+        return weighted - logarithm * plain, (plain - 2 * (weighted_slope - logarithm * slope)) / z
