@@ -5,12 +5,11 @@ from __future__ import annotations
 import json
 from argparse import Namespace
 
-import mpmath
-
 from ..laws.evaluation import probability
 from ..laws.parameters import Rounder, number, text_of
 from ..laws.parse import parse
 from ..numerics.errors import ConvergenceError
+from ..verify.tableformat import record
 from . import status
 
 
@@ -31,7 +30,7 @@ def evaluate(arguments: Namespace) -> int:
             status.tell(f"{str(error).splitlines()[0]} The best value is {value}.{fewer}")
         if arguments.json:
             facts = {name: getattr(value, name) for name in ("digits", "converged", "method", "order", "precision")}
-            numbers = {"value": str(value) if value.digits else "nan", "error": mpmath.nstr(value.error, 3).lstrip("+")}
+            numbers = {name: record(value)[name] for name in ("value", "error")}
             print(json.dumps({"function": arguments.command, "x": text.strip(), **numbers, **facts}), flush=True)
         else:
             print(value if value.converged else "nan", flush=True)
@@ -62,7 +61,7 @@ def describe(arguments: Namespace) -> int:
         try:
             line(label, quantity(digits=arguments.digits))
         except ConvergenceError as error:
-            line(label, "not found")
+            line(label, error.best if error.best == 0 else "not found")
             status.tell(str(error).splitlines()[0])
             outcome = status.NOT_REACHED
     return outcome

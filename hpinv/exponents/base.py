@@ -73,6 +73,13 @@ class Exponent(ABC):
         """The real parts of a line."""
         return [value.real for value in self.line(c, h, 0, count)]
 
+    def highest_wave(self, s: Real, x: Real, reach: Real) -> Real:
+        """A bound on the frequency of any wave in the Lévy measure that shows near x, when tilted by s; or 0.
+
+        Singularities further than `reach` left of s may be left out, and so may waves of a few periods in x.
+        """
+        return ctx.zero
+
     def magnitude(self, s: Real) -> Real:
         """|φ(s)|, or for a signed measure the same with its total variation."""
         return abs(self.value(s))

@@ -52,6 +52,9 @@ class Sum(Exponent):
     def series(self, s: Real, r: Real, count: int) -> Series:
         return accurate(lambda: reduce(Series.plus, (part.series(s, r, count) for part in self._parts)))
 
+    def highest_wave(self, s: Real, x: Real, reach: Real) -> Real:
+        return max(part.highest_wave(s, x, reach) for part in self._parts)
+
     def floor(self, unit: Real) -> Real:
         return max(part.floor(unit) for part in self._parts)
 
@@ -130,6 +133,10 @@ class Scaled(Exponent):
 
     def series(self, s: Real, r: Real, count: int) -> Series:
         return self._inner.series(self._stretched(s), self._stretched(r), count).scaled(real(self._time))
+
+    def highest_wave(self, s: Real, x: Real, reach: Real) -> Real:
+        scale = real(self._scale)
+        return self._inner.highest_wave(self._stretched(s), x / scale, reach * scale) / scale
 
     def floor(self, unit: Real) -> Real:
         floor = self._inner.floor(self._stretched(unit))

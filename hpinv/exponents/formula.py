@@ -7,7 +7,7 @@ from functools import cached_property
 
 import sympy
 
-from ..numerics.context import Complex, Real, check_time, ctx, precision, round_up, two_to
+from ..numerics.context import Complex, Real, check_time, ctx, mag, precision, round_up, two_to
 from ..numerics.errors import Unreachable, shown
 from ..numerics.limits import limit
 from ..numerics.memo import Memo
@@ -17,6 +17,7 @@ from ..symbolic.abscissa import Abscissa
 from ..symbolic.delays import delayed_terms
 from ..symbolic.landmarks import far_octave, octaves_of
 from ..symbolic.program import Program, constant
+from ..symbolic.singularities import Singularities
 from ..symbolic.symbols import Expr
 from ..symbolic.terms import summands, varying_part
 from ..symbolic.walker import Walker
@@ -61,6 +62,14 @@ class Formula(Exponent):
     def levels(self, c: Real, h: Real, count: int) -> list[Real]:
         walker = Walker(self._program, c, min(h, abs(c)), real_part_only=True)
         return [self.value(c), *(walker.move(ctx.mpc(c, k * h)).real for k in range(1, count))]
+
+    def highest_wave(self, s: Real, x: Real, reach: Real) -> Real:
+        with precision(64 + max(0, mag(s * x))):
+            return self._singularities.highest(s - reach, s, 10 / x)
+
+    @cached_property
+    def _singularities(self) -> Singularities:
+        return Singularities(self._program)
 
     def kinks(self, x: Fraction) -> dict[Fraction, Exponent]:
         return {place: kink for place, kink in self._delayed.items() if place < 16 * x}

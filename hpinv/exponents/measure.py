@@ -14,6 +14,7 @@ from ..numerics.elementary import exp, expm1
 from ..numerics.errors import Unreachable
 from ..numerics.memo import Memo
 from ..numerics.series import Series
+from ..quadrature.oscillation import highest_frequency
 from ..quadrature.rule import Divergent, Kernel, build_rule, integrate
 from ..quadrature.segment import End, Function, Piece, Segment
 from .base import Costs, Exponent
@@ -92,6 +93,15 @@ class Measure(Exponent):
 
         kernel = Kernel(lambda u: u * exp(tilt * u), _octaves(r) + count.bit_length(), size, frequency)
         return poisson_weights(build_rule(self._segments, kernel), r, count)
+
+    def highest_wave(self, s: Real, x: Real, reach: Real) -> Real:
+        suspects = [segment for segment in self._segments if segment.piece.oscillates is not False]
+        if not suspects:
+            return ctx.zero
+        # Jumps past x do not count. It takes too many below x/bits to add up to x with their waves intact.
+        kernel = Kernel(lambda u: u * exp(-(s + 2 / x) * u), _octaves(x), size=lambda u: -int(min(u / x, 1e6) ** 4))
+        is_known = any(segment.piece.oscillates for segment in suspects)
+        return highest_frequency(build_rule(suspects, kernel), x / ctx.prec, 1.5 * x, must_show=not is_known)
 
     def moment(self, n: int, s: Real) -> Real:
         try:

@@ -1,29 +1,36 @@
-"""An exponent that is an integral of other exponents over a parameter."""
+"""The exponent of a kernel integrated against a Lévy process."""
 
 from __future__ import annotations
 
 from collections.abc import Callable, Sequence
+from dataclasses import replace
+from fractions import Fraction
 from functools import reduce
 from typing import TypeVar
 
-from ..numerics.context import Complex, Real, check_time, ctx, extra, mag, precision
+from ..numerics.context import Complex, Real, check_time, ctx, extra, mag, precision, real
 from ..numerics.series import Series
 from ..quadrature.rule import Divergent, Kernel, Rule, build_rule, integrate
 from ..quadrature.segment import Function, Piece
-from .base import Exponent
+from .base import Costs, Exponent
 
 T = TypeVar("T")
+_NODES = 400  # about how many a rule over the kernel has
 
 
 class Mixture(Exponent):
-    """∫ φ_t(s) p(t) dt. Every term is positive, so no order of derivative loses digits."""
+    """∫ φ(s·kernel(t))·control(t) dt. Every term is positive, so no order of derivative loses digits."""
 
-    def __init__(
-        self, pieces: Sequence[Piece], component: Callable[[Real], Exponent], floor: Callable[[Real], Real]
-    ) -> None:
-        self._segments = [segment for piece in pieces for segment in piece.segments()]
-        self._component, self._floor = component, floor
-        self.octaves = max(piece.octaves for piece in pieces)
+    def __init__(self, piece: Piece, driver: Exponent, edges: Sequence[Fraction], is_bounded: bool) -> None:
+        """`edges` are the kernel's values at its turns and ends."""
+        assert piece.jump is not None
+        self._kernel, self._driver = piece.jump, driver
+        self._segments = replace(piece, jump=None).segments()
+        self._edges = edges
+        self._top = max(edges) * (1 + Fraction(1, 1 << 36)) if edges and is_bounded else None
+        self.octaves, self.monotone = piece.octaves + driver.octaves, driver.monotone
+        self.features = tuple(edge * feature for edge in edges for feature in driver.features)
+        self.costs = Costs(*(_NODES * cost for cost in driver.costs))
 
     def value(self, s: Real) -> Real:
         return self._rule(lambda t: self._component(t).value(s), s, s > 0).total() if s else s
@@ -53,7 +60,12 @@ class Mixture(Exponent):
             return reduce(Series.plus, parts)
 
     def floor(self, unit: Real) -> Real:
-        return self._floor(unit)
+        return self._driver.floor(unit * real(self._top)) / real(self._top) if self._top else ctx.zero
+
+    def highest_wave(self, s: Real, x: Real, reach: Real) -> Real:
+        """The integral averages the driver's waves away, except where the kernel stands still."""
+        scales = map(real, self._edges)
+        return max((self._driver.highest_wave(s * g, x / g, reach * g) / g for g in scales), default=ctx.zero)
 
     def mass(self) -> Real:
         return self._total(lambda t: self._component(t).mass())
@@ -70,7 +82,7 @@ class Mixture(Exponent):
             return ctx.inf
 
     def _nodes(self, s: Real, witnesses: list[Function], is_untilted: bool) -> list[tuple[Real, Real, int]]:
-        """Each node, its weight and the bits that it needs. φ_t(s) damps a p that is not integrable alone."""
+        """Each node, its weight and the bits that it needs. φ damps a control that is not integrable alone."""
         damping = _remembered(lambda t: self._component(t).value(s))
         rule = self._rule(damping, s, is_untilted, witnesses)
         nodes = []
@@ -85,11 +97,14 @@ class Mixture(Exponent):
         # Near the abscissa, a component needs its bits whatever its panel's size.
         return build_rule(self._segments, Kernel(factor, self._octaves(s), witnesses=witnesses, is_costly=is_untilted))
 
+    def _component(self, t: Real) -> Exponent:
+        return _Stretched(self._driver, self._kernel(t))
+
     def _octaves(self, s: Real) -> int:
         return self.octaves + (abs(mag(s)) if s else 0)
 
 
-class Stretched(Exponent):
+class _Stretched(Exponent):
     """φ(factor·s), for a factor that may be too small to hold as a Fraction."""
 
     def __init__(self, inner: Exponent, factor: Real) -> None:

@@ -17,7 +17,7 @@ from ..numerics.errors import Unreachable
 from ..numerics.estimate import Estimate, better, failure
 from . import filters
 from .images import Image
-from .ripples import highest_revival
+from .ripples import highest_ripple
 from .saddle import Saddle
 
 NAME = "contour"
@@ -27,6 +27,7 @@ _TOO_ROUGH = (
     "the series on the contour did not converge in {} terms; "
     "the law probably has a kink, an atom or a very narrow peak close to x"
 )
+_TOO_FINE = "the law has ripples near x that {} terms on the contour cannot resolve"
 
 
 class Line(NamedTuple):
@@ -61,10 +62,10 @@ def first_count(depth: int) -> int:
 
 def invert(saddle: Saddle, tolerance: Real, max_terms: int = MAX_TERMS) -> Estimate:
     depth, best = depth_for(saddle, tolerance), failure(_TOO_ROUGH.format(max_terms), NAME)
-    revival = highest_revival(saddle, tolerance)
+    ripple = highest_ripple(saddle, tolerance)
     for _ in range(4):
         try:
-            estimate, missing = _on_line(saddle, tolerance, depth, revival, max(max_terms, 4 * depth))
+            estimate, missing = _on_line(saddle, tolerance, depth, ripple, max(max_terms, 4 * depth))
         except Unreachable as stop:
             if best.error == ctx.inf:
                 raise
@@ -92,7 +93,7 @@ def _choose_line(saddle: Saddle, depth: int) -> Line:
     return Line(saddle.image, saddle.power, period, place, depth * 3 // 2 + guard)
 
 
-def _on_line(saddle: Saddle, tolerance: Real, depth: int, revival: Real, max_terms: int) -> tuple[Estimate, int]:
+def _on_line(saddle: Saddle, tolerance: Real, depth: int, ripple: Real, max_terms: int) -> tuple[Estimate, int]:
     """The best sum on one line, and the bits by which the line itself falls short, if it does."""
     line = _choose_line(saddle, depth)
     best = failure(_TOO_ROUGH.format(max_terms), NAME)
@@ -103,6 +104,8 @@ def _on_line(saddle: Saddle, tolerance: Real, depth: int, revival: Real, max_ter
         shift = _shift(line, count, line.bits - depth * 3 // 2)
         unit = ctx.ldexp(exp(c * real(saddle.x)), 1 - line.period - shift)
         rotation = _Rotation(saddle.x / Fraction(2) ** line.period, line.bits)
+        if ripple * 3 / 2 > max_terms * h:
+            return failure(_TOO_FINE.format(max_terms), NAME), 0
         while count <= max_terms:
             try:
                 rotation.extend(re, im, *_terms(line, len(re), count, shift))
@@ -110,7 +113,7 @@ def _on_line(saddle: Saddle, tolerance: Real, depth: int, revival: Real, max_ter
                 if best.error == ctx.inf:
                     raise
                 return replace(best, cause=str(stop)), 0
-            if count * h * 2 / 3 >= revival:
+            if count * h * 2 / 3 >= ripple:
                 top = (abs(c) + count * h) ** saddle.power
                 images = ctx.ldexp(saddle.height * top * count, 4 - line.period - depth)
                 # Exponents are right to `line.bits` less the bits before their point.

@@ -40,6 +40,8 @@ def value(model: Model, kind: Kind, x: Fraction | float, derivative: int, method
     estimate = task.solve(bits, 2 * bits + 600 if may_vanish else _DEEPEST)
     if not derivative and estimate.value < 0 and estimate.has_bits(16):
         raise InputError("this is no probability law: its density or a probability came out negative")
+    if not derivative and estimate.value < 0:
+        return replace(estimate, value=ctx.zero)
     if kind != "pdf" and estimate.value > 1:
         return replace(estimate, value=ctx.one)
     return estimate

@@ -17,7 +17,7 @@ from ..numerics.exact import MAX_DIGITS, whole_number
 from ..numerics.series import Series
 from .extrapolation import Polynomial, Rational, amplification_bits, bulirsch_stoer_factor
 from .images import Image
-from .ripples import highest_revival
+from .ripples import highest_ripple
 from .saddle import Saddle
 
 NAME = "post-widder"
@@ -109,7 +109,7 @@ def invert(saddle: Saddle, tolerance: Real, settings: PostWidder, rounds: int = 
     bits = max(8, mag(saddle.size) - mag(tolerance))
     limit = settings.max_order or DEFAULT_MAX_ORDER
     # The kernel of order k passes a frequency t only if k is about (tx)².
-    lowest = int(min((highest_revival(saddle, tolerance) * real(saddle.x)) ** 2 / 8, 1e9))
+    lowest = int(min((highest_ripple(saddle, tolerance) * real(saddle.x)) ** 2 / 8, 1e9))
     best = failure("", NAME)
     schedules = [list(settings.orders)] if settings.orders else _schedules(saddle, bits, limit, lowest)
     for orders, _ in zip(schedules, range(rounds)):

@@ -1,7 +1,8 @@
-"""The guard against revivals.
+"""The guard against ripples: detail near x whose frequency lies past the terms that a method has looked at.
 
-Many jumps of nearly one size b make a comb. Its transform dies away along a line, and revives near each
-multiple of 2π/b. A method that stopped in the first gap would converge, to the smoothed density.
+A method that stopped short of it would converge, to the smoothed law. There are two sources. The Lévy measure
+may itself wave near x. And many jumps of nearly one size b make a comb, whose transform dies away along a line
+and revives near each multiple of 2π/b.
 """
 
 from __future__ import annotations
@@ -14,12 +15,27 @@ _DIP = 3.0  # nats; the safety factors of the error estimates cover anything sha
 _SCANS = (128, 512, 2048)
 
 
-def highest_revival(saddle: Saddle, tolerance: Real) -> Real:
+def highest_ripple(saddle: Saddle, tolerance: Real) -> Real:
     """The frequency that a method must resolve before its error estimate can be believed. Usually 0."""
+    if saddle.image.exponent.monotone:
+        return ctx.zero
+    bits = round_up(max(8, mag(saddle.size) - mag(tolerance)) + 12, 16)
+    return max(_highest_wave(saddle, bits), _highest_revival(saddle, bits * LN2))
+
+
+def _highest_wave(saddle: Saddle, bits: int) -> Real:
+    exponent, s = saddle.image.exponent, saddle.s
+    # A singularity of high order counts from further off, and then the law is narrow in proportion.
+    reach = (bits * LN2 + 2.0 ** (int(min(saddle.narrowness, 1e6) ** 2).bit_length() + 1)) * 2 * saddle.unit
+    with precision(bits + round_up(saddle.guard_bits(saddle.width), 8)):
+        key = "waves", s, reach, saddle.scale, ctx.prec
+        return exponent.cache.get(key, lambda: exponent.highest_wave(s, 1 / saddle.unit, reach), 400)
+
+
+def _highest_revival(saddle: Saddle, depth: float) -> Real:
     scales = saddle.image.jump_scales()
     if scales is None or saddle.narrowness < 3:  # x is within a few jumps of 0: the gaps are shallow
         return ctx.zero
-    depth = (mag(saddle.size) - mag(tolerance) + 12) * LN2
     exponent, s = saddle.image.exponent, saddle.s
     with precision(round_up(12 + 2 * saddle.guard_bits(saddle.width), 8)):
         radius = min(saddle.width, s - saddle.floor if s < 0 else s)

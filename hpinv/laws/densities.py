@@ -17,6 +17,7 @@ from ..quadrature.rule import Divergent, check_ends
 from ..quadrature.segment import End, Function, Piece
 from ..symbolic.landmarks import grid, octaves_of, peaks, program_peaks
 from ..symbolic.program import Program, Undefined
+from ..symbolic.waves import may_oscillate
 
 _CALLABLE_OCTAVES = 24
 
@@ -91,7 +92,7 @@ def expression_piece(program: Program, low: End, high: End, what: str) -> Piece:
     _check_values(density, points, what)
     landmarks = program_peaks(program, points)
     _check_values(density, [real(mark) for mark in landmarks], what, must_have_values=False)
-    return Piece(density, low, high, landmarks, octaves)
+    return Piece(density, low, high, landmarks, octaves, oscillates=may_oscillate(program.expr, program.variable))
 
 
 def callable_piece(function: Wrapped, low: End, high: End, what: str) -> Piece:
@@ -100,7 +101,7 @@ def callable_piece(function: Wrapped, low: End, high: End, what: str) -> Piece:
     points = [point for point in grid(low, high, _CALLABLE_OCTAVES, 6) if abs(mag(point)) < 70]
     _check_values(density, points, what)
     _check_digits(density, points)
-    return Piece(density, low, high, peaks(lambda u: [density(u) * u], points), _CALLABLE_OCTAVES)
+    return Piece(density, low, high, peaks(lambda u: [density(u) * u], points), _CALLABLE_OCTAVES, oscillates=None)
 
 
 def check_integrable(pieces: Sequence[Piece], weight: Function, condition: str, variable: str) -> None:

@@ -4,19 +4,17 @@ from __future__ import annotations
 
 import math
 from collections.abc import Callable
-from dataclasses import replace
 from fractions import Fraction
 from functools import cached_property
 from typing import Any
 
 import sympy
 
-from ..exponents.base import Costs, Exponent
 from ..exponents.mapped import MappedMeasure
-from ..exponents.mixture import Mixture, Stretched
+from ..exponents.mixture import Mixture
 from ..exponents.model import Model
 from ..exponents.truncated import Truncated
-from ..numerics.context import Real, ctx, exclusive, real
+from ..numerics.context import ctx, exclusive
 from ..numerics.errors import InputError, shown
 from ..quadrature.segment import Piece
 from ..symbolic.derive import derived
@@ -36,7 +34,6 @@ from .levy import from_levy
 from .parameters import Rounder, free_names, interval
 from .stationary import scale_and_eta, stationary_density
 
-_NODES = 400  # about how many a rule over the kernel has
 _CONDITION = "a stochastic integral needs ∫ φ(kernel)·control dt < ∞"
 
 
@@ -152,7 +149,8 @@ class Integral(Law):
                     poisson = Model(MappedMeasure(piece, critical_values(piece)[0], stretch.edges(rounded)))
                 models += [poisson.rescaled(jump, rate) for jump, rate in driver.atoms.items()]
             if driver.continuous:
-                models.append(Model(_mixture(piece, driver.continuous)))
+                check_integrable([piece], driver.continuous.value, _CONDITION, "t")
+                models.append(Model(Mixture(piece, driver.continuous, *critical_values(piece))))
             if driver.shift:
                 models.append(Model(shift=driver.shift * total(piece, lambda u: u, rounded, "∫ kernel·control dt")))
         return Model.sum(models)
@@ -202,21 +200,3 @@ def _measure_of(stretch: Stretch, piece: Piece, rounded: Rounder) -> Fraction:
     if stretch.control.has(T) or (stretch.high - stretch.low).is_infinite:
         return total(piece, lambda u: ctx.one, rounded, "where the kernel is constant, ∫ control dt")
     return rounded(stretch.control * (stretch.high - stretch.low))
-
-
-def _mixture(piece: Piece, driver: Exponent) -> Exponent:
-    """∫ φ(s·kernel(t))·control(t) dt."""
-    kernel = piece.jump
-    assert kernel is not None
-    check_integrable([piece], driver.value, _CONDITION, "t")
-    values, bounded = critical_values(piece)
-    top = max(values) * (1 + Fraction(1, 1 << 36)) if values and bounded else None
-
-    def floor(unit: Real) -> Real:
-        return driver.floor(unit * real(top)) / real(top) if top else ctx.zero
-
-    mixture = Mixture([replace(piece, jump=None)], lambda t: Stretched(driver, kernel(t)), floor)
-    mixture.monotone, mixture.costs = driver.monotone, Costs(*(_NODES * cost for cost in driver.costs))
-    mixture.features = tuple(value * feature for value in values for feature in driver.features)
-    mixture.octaves += driver.octaves
-    return mixture

@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-from dataclasses import replace
 from fractions import Fraction
 from itertools import pairwise
 from typing import NamedTuple
@@ -19,6 +18,7 @@ from ..symbolic.landmarks import grid, peaks
 from ..symbolic.pieces import end_of, inside, merged, roots, split
 from ..symbolic.program import Program
 from ..symbolic.symbols import Expr, replaced, u
+from ..symbolic.waves import may_oscillate
 from .densities import expression_piece, real_valued
 from .parameters import Rounder
 
@@ -40,7 +40,8 @@ class Stretch(NamedTuple):
         control = expression_piece(Program(self.control, T), low, high, "the control density")
         kernel = expression_piece(Program(self.kernel, T), low, high, "the kernel")
         landmarks = sorted({*control.landmarks, *kernel.landmarks})
-        return replace(control, landmarks=landmarks, octaves=max(control.octaves, kernel.octaves), jump=kernel.density)
+        octaves, oscillates = max(control.octaves, kernel.octaves), may_oscillate(self.kernel * self.control, T)
+        return Piece(control.density, low, high, landmarks, octaves, kernel.density, oscillates)
 
     def edges(self, rounded: Rounder) -> list[Edge]:
         found = []

@@ -140,9 +140,9 @@ class Law(Definition):
         """The mass at the lower end of the support."""
         return solve(self, lambda: "atom()", lambda model, _, bits: atom(model.jumps).solve(bits, 0), digits)
 
-    def subs(self, values: Any = (), /, **named: Number) -> Law:
-        """The law with free parameters fixed, from a dict of symbols or names, or from keywords."""
-        return self._subs(named or values) if not (named and values) else self._subs(values)._subs(named)
+    def subs(self, values: Any = (), value: Number = None, /, **named: Number) -> Law:
+        """The law with free parameters fixed: `subs({b: 2})`, `subs(b, 2)` or `subs(b=2)`. Names serve as symbols."""
+        return self._subs(values if value is None else {values: value})._subs(named)
 
     def at_time(self, t: Number) -> Law:
         """The law at time t of the Lévy process that has this law at time 1. Its exponent is t·φ."""

@@ -32,7 +32,7 @@ _QUADRATURE_BITS = 1024  # past about 110 digits, waiting for sympy is cheaper t
 
 
 def from_levy(
-    density: Any,
+    density: Any = 0,
     variable: Any = None,
     *,
     support: Any = (0, math.inf),
@@ -58,8 +58,8 @@ def from_levy(
         raise InputError(f"derivatives must be 'auto', 'symbolic' or 'quadrature', not {shown(derivatives)}")
     rates: dict[Exact, Exact] = {}
     for jump, rate in pairs({} if atoms is None else atoms, "atoms", "{jump: rate}"):
-        size = parameter(jump, "the jump of an atom")
-        rates[size] = rates.get(size, 0) + parameter(rate, "the rate of an atom", closed=True)
+        size = parameter(jump, "an atom's jump")
+        rates[size] = rates.get(size, 0) + parameter(rate, "an atom's rate", closed=True)
     ends, shift = interval(support, "support", 0), parameter(drift, "drift", closed=True)
     if callable(density) and not is_sympy(density) and not isinstance(density, Law):
         density = density if isinstance(density, Wrapped) else Wrapped(density)

@@ -78,7 +78,8 @@ def parameter(value: Number, name: str, low: int | None = 0, high: int | None = 
     size = Rounder(_CHECK_BITS)(result)
     too_low = low is not None and (size < low if closed else size <= low)
     if isinstance(size, float) or too_low or (high is not None and size >= high):
-        allowed = f"{low} < {name} < {high}" if high else f"{name} {'>=' if closed else '>'} {low}"
+        short = name.split()[-1]
+        allowed = f"{low} < {short} < {high}" if high else f"{short} {'>=' if closed else '>'} {low}"
         allowed = (
             "finite"
             if low is None

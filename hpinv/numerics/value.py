@@ -57,7 +57,11 @@ class Value(mpmath.mpf):
     def __format__(self, specification: str) -> str:
         if not specification or not self.digits:
             return str(self)
-        return format(Decimal(str(self)), specification)
+        if not self._mpf_[1]:  # zero or infinite
+            return format(float(self), specification)
+        # Digits past the earned ones come from the stored number, and not as zeros.
+        figures = libmp.to_str(self._mpf_, self.digits + 9) if "." in specification else str(self)
+        return format(Decimal(figures), specification)
 
     def __reduce__(self) -> tuple[Any, ...]:
         raw = [tuple(map(int, number._mpf_)) for number in (self, self.error)]

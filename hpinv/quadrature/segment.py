@@ -30,6 +30,7 @@ class Piece:
     landmarks: Sequence[Fraction] = ()
     octaves: int = 0
     jump: Function | None = None
+    oscillates: bool | None = False  # None if only samples can tell
 
     def segments(self) -> list[Segment]:
         """Each finite end gets a segment of its own, to resolve a singularity there."""

@@ -10,11 +10,19 @@ from .symbols import Expr
 from .terms import linear
 
 _MOST_WAVES = 64
+_WAVES = {"sin", "cos", "tan", "cot", "sec", "csc", "sinc", "Si", "Ci", "besselj", "bessely", "fresnels", "fresnelc"}
+_SOMETIMES_WAVES = {"airyai", "airybi", "airyaiprime", "airybiprime", "hyper", "meijerg", "gamma", "zeta"}
 Spectrum = dict[Expr, Expr]  # ω → the coefficient of e^(iωu)
 
 
 class _NotPolynomial(Exception):
     pass
+
+
+def may_oscillate(expr: Expr, variable: Expr) -> bool | None:
+    """None where it depends on the parameters of a function."""
+    calls = {type(call).__name__ for call in expr.atoms(sympy.Function) if call.has(variable)}
+    return True if calls & _WAVES or expr.has(sympy.I) else None if calls & _SOMETIMES_WAVES else False
 
 
 def mean_and_frequency(expr: Expr, variable: Expr) -> tuple[Expr, Expr] | None:

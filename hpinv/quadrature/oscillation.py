@@ -1,0 +1,38 @@
+"""How fast a density oscillates, read from the panels that it took to resolve it."""
+
+from __future__ import annotations
+
+from itertools import pairwise
+
+from ..numerics.context import Real, ctx, mag
+from .gauss import gauss
+from .rule import Block, Rule
+
+_RADIANS_PER_NODE = 0.35  # n nodes resolve a strong wave of 0.13n radians each way, and the faintest of 0.6n
+_ORDER = 8  # of the differences in which a wave is looked for: a trend is far smaller in them
+_SIGN_CHANGES = 12  # a bell-shaped bump makes only _ORDER of them
+
+
+def highest_frequency(rule: Rule, low: Real, high: Real, must_show: bool) -> Real:
+    """A bound for the panels between `low` and `high`. If `must_show`, it is 0 unless the samples do wave."""
+    # A whole octave in one panel holds too few periods to hide in the spectrum.
+    blocks = [b for b in rule.blocks if low < max(b.points) < 1.6 * min(b.points) and min(b.points) < high]
+    blocks.sort(key=lambda block: block.points[0])
+    if must_show:
+        signs = [sign for block in blocks for sign in _signs(block)]
+        if sum(a != b for a, b in pairwise(signs)) < _SIGN_CHANGES:
+            return ctx.zero
+    spans = ((len(block.points), max(block.points) - min(block.points)) for block in blocks)
+    return max((2 * _RADIANS_PER_NODE * count / span for count, span in spans if span), default=ctx.zero)
+
+
+def _signs(block: Block) -> list[bool]:
+    """Of the divided differences of the integrand, where they stand above the rounding."""
+    rule = gauss(len(block.points))
+    stride = max(1, len(block.points) // 16)
+    places = [ctx.ldexp(node, -rule.bits) for node in rule.nodes[::stride]]
+    values = [weight / plain for weight, plain in zip(block.weights, rule.weights)][::stride]
+    noise = max(map(mag, values)) - block.bits
+    for order in range(1, _ORDER + 1):
+        values = [(b - a) / (q - p) for (a, b), p, q in zip(pairwise(values), places, places[order:])]
+    return [value > 0 for value in values if mag(value) > noise + 4]

@@ -1,0 +1,64 @@
+"""Laws whose detail near x is too fine to show in the first terms. The smoothed law would look converged."""
+
+import mpmath
+import pytest
+from mpmath import mp
+
+import hpinv
+from hpinv import ConvergenceError, from_levy
+from tests import references as ref
+
+GEOMETRIC = "from_exponent(log(2 - exp(-s)))"
+
+
+def wave(omega, x):
+    """The density for the Lévy density 2e^(-u)(1 + cos ωu)/u, by partial fractions."""
+    return mp.exp(-x) * (1 + omega**2) * (x - mp.sin(omega * x) / omega) / omega**2
+
+
+def geometric_plus_exponential(mean, x):
+    return mp.fsum(mp.exp((k - x) / mean) / mean / 2 ** (k + 1) for k in range(int(x) + 1))
+
+
+CASES = [
+    (GEOMETRIC, "sf", "20.25", 3, lambda x: mp.mpf(2) ** -21),
+    (f"Gamma(1, 1/10) + {GEOMETRIC}", "pdf", "40.5", 15, lambda x: geometric_plus_exponential(mp.one / 10, x)),
+    (f"Gamma(1) + {GEOMETRIC}", "pdf", "60.25", 6, lambda x: geometric_plus_exponential(1, x)),
+    ("from_levy(2*exp(-u)*(1 + cos(3*u))/u)", "pdf", 50, 6, lambda x: wave(3, x)),
+    ("from_levy(2*exp(-u)*(1 + cos(20*u))/u)/4", "pdf", "2.5", 6, lambda x: 4 * wave(20, 4 * x)),
+    ("from_exponent(2*log(1 + s) + log(((1 + s)^2 + 9)/10))", "pdf", 70, 15, lambda x: wave(3, x)),
+    ("from_exponent(2*log(1 + s) + log(((1 + s)^2 + 40000)/40001))", "pdf", 3, 30, lambda x: wave(200, x)),
+    ("from_exponent(2*log(1 + s) + log(1 + s/(1 + 3*I)) + log(1 + s/(1 - 3*I)))", "pdf", 300, 10, lambda x: wave(3, x)),
+    (
+        "poisson_integral(t + t^3, control=2*exp(-t - t^3)*(1 + cos(9*t + 9*t^3))*(1 + 3*t^2)/(t + t^3))",
+        "pdf",
+        9,
+        4,
+        lambda x: wave(9, x),
+    ),
+]
+
+
+@pytest.mark.parametrize(("text", "function", "x", "digits", "truth"), CASES, ids=[case[0][:60] for case in CASES])
+def test_ripples_are_resolved_or_refused(text, function, x, digits, truth):
+    evaluate, expected = getattr(hpinv.parse(text), function), ref.settled(lambda: truth(ref.real(x)), digits)
+    ref.assert_right(evaluate(x, digits=digits), expected, digits)
+    with pytest.raises(ConvergenceError):
+        evaluate(x, digits=digits, method=hpinv.PostWidder(max_order=300))
+
+
+@pytest.mark.parametrize("omega", [7, 2 * mp.pi])
+def test_a_callables_waves_are_seen_in_its_samples(omega):
+    law = from_levy(lambda u: 2 * mpmath.exp(-u) * (1 + mpmath.cos(omega * u)) / u)
+    ref.assert_right(law.pdf("20.2", digits=6), ref.settled(lambda: wave(mp.mpf(omega), mp.mpf("20.2")), 6), 6)
+
+
+def test_damped_waves_far_below_x_cost_nothing():
+    law = hpinv.Stable("1/2") + hpinv.parse("from_exponent(2*log(1 + s) + log(((1 + s)^2 + 9)/10))")
+    # The second law shifts the first by its mean, 2.2, up to terms in 1/x².
+    assert abs(law.sf(10**9, digits=20) / ref.LevyLaw(1).truth("sf", "999999997.8", 20) - 1) < 1e-15
+
+
+def test_ripples_past_all_reach_are_refused_at_once():
+    with pytest.raises(ConvergenceError, match="ripples"):
+        hpinv.parse(GEOMETRIC).logsf("100000.5")
