@@ -9,7 +9,6 @@ from itertools import count
 
 from mpmath import (
     besseli,
-    besselk,
     binomial,
     erf,
     erfc,
@@ -289,9 +288,16 @@ class InverseGamma(Reference):
         return gamma_cdf(self.parameters[0], 1 / x)
 
 
-class StableThird(Reference):
+class Wave(Reference):
+    """omega: the Lévy density 2e^(-u)(1 + cos ωu)/u has a rational transform, so partial fractions invert it."""
+
     def pdf(self, x):
-        return besselk(mpf(1) / 3, 2 / sqrt(27 * x)) / (3 * pi * x ** (mpf(3) / 2))
+        (w,) = self.parameters
+        return exp(-x) * (1 + w**2) * (x - mp.sin(w * x) / w) / w**2
+
+    def sf(self, x):
+        (w,) = self.parameters
+        return exp(-x) * ((1 + w**2) * (x + 1) - mp.sin(w * x) / w - mp.cos(w * x)) / w**2
 
 
 class UniformJumps(Reference):

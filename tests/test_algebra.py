@@ -46,7 +46,7 @@ def test_symbolic_parameters():
     with pytest.raises(InputError, match="free parameters: a, b"):
         law.pdf(1)
     with pytest.raises(InputError, match="free parameters: b"):
-        law.subs({a: 1}).mean()
+        law.subs(a, 1).mean()
     ref.assert_right(law.subs({a: "3/2"}).subs(b=2).pdf(5, digits=20), ref.GammaLaw(3, 2).truth("pdf", 5, 20), 20)
     with pytest.raises(InputError, match="not a free parameter"):
         law.subs({"c": 1})

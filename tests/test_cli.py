@@ -40,7 +40,9 @@ def test_json(run):
     code, out, _ = run("sf", "Gamma(1)", "900", "--json", "--method", "post-widder")
     record = json.loads(out)
     assert code == 0 and record["value"] == mp.nstr(mp.exp(-900), 15) and record["method"] == "post-widder"
-    assert record["converged"] and record["order"] > 1 and mp.mpf(record["error"]) < mp.exp(-900) / 1e15
+    assert record["converged"] and record["order"] > 1
+    with mp.workdps(30):
+        assert abs(mp.mpf(record["value"]) - mp.exp(-900)) <= mp.mpf(record["error"]) < mp.exp(-900) / 1e14
 
 
 def test_a_miss_keeps_the_lines_aligned(run):

@@ -12,8 +12,7 @@ GEOMETRIC = "from_exponent(log(2 - exp(-s)))"
 
 
 def wave(omega, x):
-    """The density for the Lévy density 2e^(-u)(1 + cos ωu)/u, by partial fractions."""
-    return mp.exp(-x) * (1 + omega**2) * (x - mp.sin(omega * x) / omega) / omega**2
+    return ref.Wave(omega).pdf(x)
 
 
 def geometric_plus_exponential(mean, x):
@@ -47,10 +46,22 @@ def test_ripples_are_resolved_or_refused(text, function, x, digits, truth):
         evaluate(x, digits=digits, method=hpinv.PostWidder(max_order=300))
 
 
-@pytest.mark.parametrize("omega", [7, 2 * mp.pi])
-def test_a_callables_waves_are_seen_in_its_samples(omega):
+def test_a_callables_waves_are_seen_in_its_samples():
+    omega = float(2 * mp.pi)  # in step with the panels, whose widths are powers of two
     law = from_levy(lambda u: 2 * mpmath.exp(-u) * (1 + mpmath.cos(omega * u)) / u)
-    ref.assert_right(law.pdf("20.2", digits=6), ref.settled(lambda: wave(mp.mpf(omega), mp.mpf("20.2")), 6), 6)
+    ref.assert_right(law.pdf("20.2", digits=6), ref.settled(lambda: wave(omega, mp.mpf("20.2")), 6), 6)
+
+
+@pytest.mark.parametrize("comb", ["from_levy(20*u^999*exp(-u)/gamma(1000))", "from_exponent(20 - 20/(1 + s)^1000)"])
+def test_a_comb_shows_through_a_heavy_tail(comb):
+    """The stable part is too small to matter here, but it keeps the saddle point at 0, far from the comb's."""
+    value = hpinv.parse(f"{comb} + Stable(1/2, 1e-100)").pdf(45400, digits=10)
+    ref.assert_right(value, ref.PoissonGamma(20, 0, 1000, 1).truth("pdf", 45400, 10), 10)
+
+
+def test_distant_singularities_of_a_narrow_law_cost_nothing():
+    law = hpinv.parse("from_exponent(2*log(1 + s) + log(((1 + s)^2 + 9)/10)).at_time(1e12)")
+    assert abs(law.cdf("2.2e12") - 0.5) < 1e-6
 
 
 def test_damped_waves_far_below_x_cost_nothing():

@@ -32,6 +32,11 @@ def test_a_value_prints_its_digits_at_any_precision():
     assert hash(value) == hash(twin) and float(value) == pytest.approx(float(expected))
 
 
+def test_formats():
+    assert f"{Gamma(1).pdf(-1):.3e}" == "0.000e+00" and f"{Gamma(1).logpdf(-1):>6}" == "  -inf"
+    assert f"{Gamma(1).pdf(1, digits=3):.6f}" == "0.367879" and f"{Gamma(1).pdf(1, digits=3):>6}" == " 0.368"
+
+
 def test_digits_default_to_mpmaths():
     with mp.workdps(33):
         assert Gamma(2).pdf(1).digits == 33

@@ -14,7 +14,7 @@ from ..numerics.memo import Memo
 from ..numerics.series import Series
 from ..symbolic import taylor
 from ..symbolic.abscissa import Abscissa
-from ..symbolic.delays import delayed_terms
+from ..symbolic.delays import delayed_terms, jump_sizes
 from ..symbolic.landmarks import far_octave, octaves_of
 from ..symbolic.program import Program, constant
 from ..symbolic.singularities import Singularities
@@ -33,8 +33,7 @@ class Formula(Exponent):
         self.octaves = octaves_of(expr)
         self._abscissa = Abscissa(self._program, self.octaves)
         self._masses: Memo[Real] = Memo(8)
-        slopes = (call.args[-1].coeff(variable) for call in expr.atoms(sympy.exp, sympy.expint))
-        self.features = tuple(abs(constant(slope, 64)) for slope in slopes if slope.is_number and slope.is_nonzero)
+        self.features = tuple(constant(size, 64, allow_complex=True) for size in jump_sizes(expr, variable))
         steps = len(self._program.steps)
         weight = steps if taylor.is_elementary(self._program) else 20 * steps
         self.costs = Costs(10 * weight, 80 * weight, 5 * weight)

@@ -30,7 +30,7 @@ class Mixture(Exponent):
         self._top = max(edges) * (1 + Fraction(1, 1 << 36)) if edges and is_bounded else None
         self.octaves, self.monotone = piece.octaves + driver.octaves, driver.monotone
         self.features = tuple(edge * feature for edge in edges for feature in driver.features)
-        self.costs = Costs(*(_NODES * cost for cost in driver.costs))
+        self.costs = Costs(_NODES * driver.costs.point, 10 * _NODES * driver.costs.series, _NODES * driver.costs.term)
 
     def value(self, s: Real) -> Real:
         return self._rule(lambda t: self._component(t).value(s), s, s > 0).total() if s else s

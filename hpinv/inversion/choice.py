@@ -34,10 +34,9 @@ def checked_method(method: object) -> Method:
     raise InputError(f"method must be 'auto', 'post-widder', 'contour' or a PostWidder(...), not {shown(method)}")
 
 
-def inversion(image: Image, x: Fraction, power: int, method: Method, brief: bool = False) -> Task:
-    """The `power`-th derivative of g at x > 0. If `brief`, there is another way to fall back on."""
+def inversion(image: Image, x: Fraction, power: int, method: Method, terms: int = contour.MAX_TERMS) -> Task:
+    """The `power`-th derivative of g at x > 0. Fewer `terms` suit a caller with another way to go."""
     saddle = Saddle(image, x, power)
-    terms = contour.MAX_TERMS // 20 if brief else contour.MAX_TERMS
 
     def attempt(tolerance: Real) -> Estimate:
         # Far below the tolerance, the bound at the saddle is an answer.
@@ -45,7 +44,7 @@ def inversion(image: Image, x: Fraction, power: int, method: Method, brief: bool
         if bound <= tolerance:
             return Estimate(ctx.zero, bound, post_widder.NAME if isinstance(method, PostWidder) else contour.NAME)
         if isinstance(method, PostWidder):
-            found = post_widder.invert(saddle, tolerance, method, 2 if brief else 8)
+            found = post_widder.invert(saddle, tolerance, method, 2 if terms < contour.MAX_TERMS else 8)
             if method.orders and saddle.image.exponent.monotone:  # one estimate, of a smooth law
                 return found
         else:

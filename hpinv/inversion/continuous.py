@@ -12,6 +12,7 @@ from ..numerics.elementary import expm1
 from ..numerics.errors import InputError, Unreachable
 from ..numerics.estimate import Estimate, Task, better, exactly, failure, rounded, total
 from .choice import Method, inversion
+from .contour import MAX_TERMS
 from .edge import edge_limit
 from .images import BesideAtom, Cumulative, Density, Image, Survival
 from .kinks import DelayedTerm, delayed_terms
@@ -30,8 +31,8 @@ def continuous(exponent: Exponent, kind: Kind, x: Fraction, derivative: int, met
         return edge_limit(_density_image(exponent), derivative, is_density=True)
     terms = delayed_terms(exponent, x)
     if not terms:
-        return _plain(exponent, kind, x, derivative, method, brief=False)
-    plain = _plain(exponent, kind, x, derivative, method, brief=True)
+        return _plain(exponent, kind, x, derivative, method, MAX_TERMS)
+    plain = _plain(exponent, kind, x, derivative, method, min(1000 + 100 * len(terms), MAX_TERMS // 2))
 
     def expanded(tolerance: Real) -> Estimate:
         if kind == "sf":
@@ -44,7 +45,7 @@ def continuous(exponent: Exponent, kind: Kind, x: Fraction, derivative: int, met
         smooth = len(terms) > 12 + bits // 4 or x < next(iter(terms.values())).places[0] / 4
         smooth = smooth or (kind == "sf" and mag(plain.guess) < -2 * bits)
         routes: list[Callable[[Real], Estimate]] = [plain.attempt, expanded] if smooth else [expanded]
-        routes.append(lambda allowed: _plain(exponent, kind, x, derivative, method, brief=False).attempt(allowed))
+        routes.append(lambda allowed: _plain(exponent, kind, x, derivative, method, MAX_TERMS).attempt(allowed))
         return _first_to_succeed(routes, tolerance)
 
     return Task(plain.guess, attempt)
@@ -81,26 +82,26 @@ def _gap_start(exponent: Exponent, x: Fraction) -> int | None:
     return count if not count or (isinstance(largest, Fraction) and count * largest <= x) else None
 
 
-def _plain(exponent: Exponent, kind: Kind, x: Fraction, derivative: int, method: Method, brief: bool) -> Task:
+def _plain(exponent: Exponent, kind: Kind, x: Fraction, derivative: int, method: Method, limit: int) -> Task:
     """Of the two probabilities, the smaller is inverted."""
     scale = octave(x)
     rough = exponent.cache.get(("side", scale), lambda: _roughly(exponent, scale), 400)
     if kind == "pdf":
         if x == exponent.jump_range[0]:  # without the atom, nothing lies left of x to make a saddle
-            return inversion(Density(exponent), x, derivative, method, brief)
+            return inversion(Density(exponent), x, derivative, method, limit)
         if rough > 2.0**-12:
-            return inversion(_density_image(exponent), x, derivative, method, brief)
+            return inversion(_density_image(exponent), x, derivative, method, limit)
         # Nearly all the mass lies far left of x, and it would swamp the density: differentiate the tail instead.
-        tail = inversion(Survival(exponent), x, derivative + 1, method, brief)
+        tail = inversion(Survival(exponent), x, derivative + 1, method, limit)
         return Task(tail.guess, lambda tolerance: tail.attempt(tolerance).times(-1))
     for bits in (15, 80):  # a narrow law needs a sharp look
         if abs(rough - 1) < (3 if bits == 15 else 2.0**-10):
             with precision(bits):
                 rough = exponent.value(real(1 / x))
     if rough < 1:
-        task, side = inversion(Survival(exponent), x, 0, method, brief), "sf"
+        task, side = inversion(Survival(exponent), x, 0, method, limit), "sf"
     else:
-        task, side = inversion(Cumulative(exponent, Density(exponent)), x, 0, method, brief), "cdf"
+        task, side = inversion(Cumulative(exponent, Density(exponent)), x, 0, method, limit), "cdf"
     return task if side == kind else task.complement(ctx.mpf(0.25))
 
 

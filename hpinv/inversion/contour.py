@@ -53,7 +53,13 @@ def depth_for(saddle: Saddle, tolerance: Real) -> int:
     """The bits by which the images of the trapezoid rule must be damped."""
     wanted = max(8, mag(saddle.size) - mag(tolerance))
     spread = wanted.bit_length() + 2  # the filtered sum resolves detail this many octaves finer than the width
-    return round_up(wanted + 7 + spread + saddle.power * spread, 8)
+    depth = wanted + 7 + spread + saddle.power * spread
+    return round_up(depth, 8 * _coarseness(depth))
+
+
+def _coarseness(depth: int) -> int:
+    """Deep lines are costly, so they come from a coarser list and are shared more."""
+    return 1 << min(max(0, depth.bit_length() - 8), 3)
 
 
 def first_count(depth: int) -> int:
@@ -83,13 +89,13 @@ def _choose_line(saddle: Saddle, depth: int) -> Line:
     A shorter P will do while E rises by less than 2L over 4L/P: that damps the left image by e^(−L) too,
     and keeps the terms within e^(L/2) of the answer.
     """
-    nats, period = depth * LN2, saddle.scale + 1
-    while saddle.rise(int(4 * nats) << (saddle.scale - period + 1)) < 2 * nats - 2 * _GRID:  # E′ tends to x
+    nats, period, stride = depth * LN2, saddle.scale + 1, _coarseness(depth)
+    while saddle.rise(int(4 * nats) << (saddle.scale - period + 1)) < 2 * nats - 2 * stride * _GRID:  # E′ tends to x
         period -= 1
     reach = ctx.ldexp(8 * depth, -period)
     guard = round_up(saddle.guard_bits(reach), 8)
     with precision(guard + 32):
-        place = int(ctx.floor((ctx.ldexp(saddle.s, period) + nats) / _GRID + 0.5))
+        place = round_up(int(ctx.floor((ctx.ldexp(saddle.s, period) + nats) / _GRID + 0.5)), stride)
     return Line(saddle.image, saddle.power, period, place, depth * 3 // 2 + guard)
 
 

@@ -38,7 +38,8 @@ def estimates(re: list[int], im: list[int], bits: int) -> Iterator[Sum]:
     sums = list(accumulate(re)), list(accumulate(im))
     phase = _phase(re, im)
     if phase is not None:
-        degree, cut = min(count - 2, bits * 2 // 3 + 8), max(3, count // 24)
+        degree = min(count - 2, bits * 2 // 3 + 8)
+        cut = max(3, degree // 24) + (count - degree) // 4  # a long series is compared across any gap between ripples
         full = _chebyshev(sums, count, degree, phase)
         short = _chebyshev(sums, count - cut, degree - min(cut, degree // 12 + 3), phase)
         # A tail that falls only like a power of k changes by about cut/count of itself between the two.

@@ -10,6 +10,17 @@ from .terms import linear, summands
 _MOST_TERMS = 32
 
 
+def jump_sizes(expr: Expr, variable: Expr) -> set[Expr]:
+    """Sizes around which jumps cluster: b for e⁻ᵇˢ, and the mean of a narrow gamma law for (1 + bs)⁻ᵖ."""
+    lines = [linear(call.args[-1], variable) for call in expr.atoms(sympy.exp, sympy.expint)]
+    sizes = {abs(line[1]) for line in lines if line}
+    for power in expr.atoms(sympy.Pow):
+        line = linear(power.base, variable) if power.exp.is_number and (power.exp + 4).is_negative else None
+        if line and line[0] != 0:
+            sizes.add(abs(power.exp * line[1] / line[0]))
+    return sizes - {0}
+
+
 def delayed_terms(expr: Expr, variable: Expr) -> list[tuple[Expr, Expr]]:
     """Each (b, V). It is empty unless every V is completely monotone up to its sign, and so regular for Re s > 0."""
     found = []

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import sympy
 
-from ..numerics.context import Real, check_time, ctx, precision, real, two_to
+from ..numerics.context import Real, check_time, ctx, extra, mag, precision, real, two_to
 from ..numerics.errors import Unreachable
 from .landmarks import octaves_of
 from .program import Program, Step, constant
@@ -42,6 +42,9 @@ class Singularities:
         return 2 * ctx.pi * (_PERIODS + 0.4) / real(min(delays)) if delays else two_to(octaves_of(inner) + 3)
 
     def _search(self, logarithm: Program, top: Real, left: Real, right: Real, lowest: Real) -> Real:
+        # Nor has it any far below its scales.
+        lowest = max(lowest, two_to(-octaves_of(logarithm.expr) - 3))
+        right = max(right, lowest) if right > 0 else right
         if lowest >= top or not _has_zero(logarithm, left, right, lowest, top):
             return ctx.zero
         for _ in range(_REFINEMENTS):
@@ -67,10 +70,11 @@ def _inner(program: Program, step: Step) -> Expr | None:
 def _has_zero(logarithm: Program, left: Real, right: Real, low: Real, high: Real) -> bool:
     """The argument principle on a rectangle. Where the path cannot be followed, there may be one."""
     try:
-        walker = Walker(logarithm, right, min(low, abs(right)))
-        start = walker.move(ctx.mpc(right, low))
-        for corner in ((right, high), (left, high), (left, low), (right, low)):
-            end = walker.move(ctx.mpc(*corner))
+        with extra(mag(high) - mag(low)):
+            walker = Walker(logarithm, right, min(low, abs(right)))
+            start = walker.move(ctx.mpc(right, low))
+            for corner in ((right, high), (left, high), (left, low), (right, low)):
+                end = walker.move(ctx.mpc(*corner))
     except Unreachable:
         check_time()
         return True

@@ -48,6 +48,8 @@ class Walker:
 
     def _try(self, point: Complex) -> Complex | None:
         self._step, self._miss, self._trial = point - self._here, 0.0, {}
+        if not self._step:  # the steps have shrunk below the working precision, at a singularity
+            raise self._lost()
         value = self._program(point, self._unwrap)
         length = abs(self._step)
         if self._miss > _TOLERATED:

@@ -33,7 +33,7 @@ class Subject(NamedTuple):
     left: int = 100  # the deepest tails, in decades
     right: int = 100
     twin: str = ""
-    is_comb: bool = False
+    has_ripples: bool = False
 
 
 def spread(rng, low, high):
@@ -82,7 +82,7 @@ def tweedie(rng):
     law = f"from_exponent({rate}*(1 - (1 + s)^(-{a})))"
     if rng.random() < 0.5:
         law = f"from_levy({rate}*u^({a} - 1)*exp(-u)/gamma({a}))"
-    return Subject(law, ref.PoissonGamma(rate, 0, a, 1), ALL[:6], most_digits=50, right=60, is_comb=float(a) > 30)
+    return Subject(law, ref.PoissonGamma(rate, 0, a, 1), ALL[:6], most_digits=50, right=60, has_ripples=float(a) > 15)
 
 
 def gamma_by_quadrature(rng):
@@ -133,6 +133,13 @@ def gamma_plus_poisson(rng):
     return Subject(law, ref.GammaPlusPoisson(a, jump, rate), ALL[:6], 60, right=30)
 
 
+def wave(rng):
+    w = spread(rng, 0.3, 10)
+    return Subject(
+        f"from_exponent(log((1 + s)^2*((1 + s)^2 + {w}^2)/(1 + {w}^2)))", ref.Wave(w), ALL[:6], has_ripples=True
+    )
+
+
 def dickman(rng):
     return Subject("OUPoisson(1)", ref.Dickman(), ("pdf", "cdf", "sf"), 40, right=60)
 
@@ -154,6 +161,7 @@ SUBJECTS = {
     kolmogorov: 3,
     uniform_jumps: 4,
     gamma_plus_poisson: 4,
+    wave: 3,
     dickman: 3,
 }
 
@@ -177,7 +185,7 @@ def run_case(seed, most_digits=100):
     level = f"{10**-decades:.3g}"
     law, x = hpinv.parse(subject.law), level
     # Post-Widder alone is asked only for what it is meant for: the bulk of a law with no narrow peak.
-    is_plain = decades < 2 and digits <= 30 and not subject.is_comb and 300 * law.variance() >= law.mean() ** 2
+    is_plain = decades < 2 and digits <= 30 and not subject.has_ripples and 300 * law.variance() >= law.mean() ** 2
     method = rng.choice(["auto", "auto", "contour", "post-widder" if is_plain else "auto"])
     if function in ("ppf", "isf"):
         function = side
