@@ -147,7 +147,7 @@ def hard():
             for factor in (1, 2, 4, 8, 16):
                 runs = [_peer_on_case(phi, case, method, factor * digits) for method in ("cohen", "talbot")]
                 times = [seconds for seconds, found in runs if is_right(found, truth, digits)]
-                if times or min(runs)[0] > 2:
+                if times or max(runs)[0] > 0.5:  # each doubling costs it about ten times as much
                     right += bool(times) and factor == 1
                     ratios += [min(times) / ours] if times and factor > 1 else []
                     break
