@@ -80,6 +80,6 @@ def _post_widder_is_cheap(saddle: Saddle, tolerance: Real) -> bool:
     planned = post_widder.plan(bits, saddle.narrowness, post_widder.first_step(saddle))
     # The plan is for the kindest laws, and a typical one takes more.
     k = (planned[0] + planned[-1]) / 2
-    orders = 1.25 * len(planned) * (costs.series + 70 + k * (costs.term + 0.6) + k * k * 0.045)
+    orders = 1.45 * len(planned) * (costs.series + 70 + k * (costs.term + 0.6) + k * k * 0.045)
     line = 400 + contour.first_count(contour.depth_for(saddle, tolerance)) * (costs.point + 18)
     return orders <= _TOLERATED_COST * line

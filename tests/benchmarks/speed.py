@@ -66,9 +66,13 @@ def fresh_points(count):
     return [Fraction(RNG.randint(500, 4000), 1000) for _ in range(count)]
 
 
+def duration(seconds):
+    return f"{seconds:.3g} s" if seconds >= 0.9995 else f"{seconds * 1e3:.3g} ms"
+
+
 def row(work, ours, theirs, note=""):
     ratio = f"{theirs / ours:.1f}× as fast" if theirs > ours else f"{ours / theirs:.1f}× the time"
-    print(f"| {work} | {ours * 1e3:.4g} ms | {theirs * 1e3:.4g} ms{note} | {ratio} |", flush=True)
+    print(f"| {work} | {duration(ours)} | {duration(theirs)}{note} | {ratio} |", flush=True)
 
 
 def paper():
@@ -93,10 +97,13 @@ def easy():
             points = fresh_points(21 if digits < 200 else 7)
             truths = [reference.truth("pdf", x, digits) for x in points]
             method, dps = best_peer(transform, points, truths, digits)
-            ours = [timed(hpinv.parse(text).pdf, x, digits=digits) for x in points]
-            assert all(is_right(value, truth, digits) for (_, value), truth in zip(ours, truths))
-            theirs = statistics.median(timed(peer, transform, x, method, dps)[0] for x in points)
-            row(f"`{text}.pdf`, {digits} digits", statistics.median(t for t, _ in ours), theirs, f" ({method})")
+            ours, theirs = [], []
+            for x, truth in zip(points, truths):  # in turns, so that a change in the machine's load hits both
+                seconds, value = timed(hpinv.parse(text).pdf, x, digits=digits)
+                assert is_right(value, truth, digits)
+                ours.append(seconds)
+                theirs.append(timed(peer, transform, x, method, dps)[0])
+            row(f"`{text}.pdf`, {digits} digits", statistics.median(ours), statistics.median(theirs), f" ({method})")
 
 
 def many():
@@ -168,12 +175,17 @@ def _peer_on_case(phi, case, method, dps):
 
 
 def jobs():
-    for law, count, digits in (("Stable(2/3)", 6000, 50), (MEASURE, 400, 30)):
+    for law, count, digits in (("Stable(2/3)", 3000, 50), (MEASURE, 200, 20)):
         points = [Fraction(1, 10) * Fraction(round(1e6 * 1000 ** (i / count)), 10**6) for i in range(count)]
         one, two = (
-            min(timed(hpinv.table, law, "pdf", points, digits=digits, jobs=n)[0] for _ in range(2)) for n in (1, 2)
+            min(timed(hpinv.table, law, "pdf", points, digits=digits, jobs=n)[0] for _ in range(3)) for n in (1, 2)
         )
-        row(f"`table` of {count} points of `{law[:11]}`, `jobs=2`", two, one, " (one job)")
+        row(
+            f"`table` of {count} points of {'a measure' if law == MEASURE else f'`{law}`'}, `jobs=2`",
+            two,
+            one,
+            " (one job)",
+        )
 
 
 def start():
