@@ -58,10 +58,13 @@ class Definition(ABC):
         inner = [leaf._free_names for leaf in leaves(self._parameters) if isinstance(leaf, Definition)]
         return (free_names(self._parameters) - self._bound_names).union(*inner)
 
-    @cached_property
+    @property
     def _known_formulas(self) -> Formulas:
+        # Not a cached_property: before Python 3.12 that holds a lock of its own, which could cross with ours.
         with exclusive():
-            return self._formulas()
+            if "_formulas_found" not in vars(self):
+                vars(self)["_formulas_found"] = self._formulas()
+            return vars(self)["_formulas_found"]
 
     def _symbols(self) -> list[Any]:
         """The parameters as sympy objects, for `_formulas`."""

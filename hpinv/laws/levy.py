@@ -18,6 +18,7 @@ from ..numerics.exact import is_sympy
 from ..symbolic.derive import derived
 from ..symbolic.pieces import Part, split, unswitched
 from ..symbolic.symbols import Expr, s, to_sympy, u
+from ..symbolic.waves import may_oscillate
 from . import levy_measure
 from .checking import derivative_agrees, exponent_agrees
 from .definition import FIRST_SHARPNESS, Formulas
@@ -136,13 +137,14 @@ class LevyLaw(Law):
         return summed([self._derived, of_atoms(atoms or {}), of_drift(drift)])._replace(levy_density=self.levy_density)
 
     def _usable_exponent(self) -> Expr | None:
-        """A derived φ that should replace quadrature. Kinks need the measure, and Meijer's G is slower than it."""
+        """A derived φ that should replace quadrature. Kinks and waves need the measure; Meijer's G is slower."""
         if self._terms is not None or not self._parts:
             return None
         exponent = self._derived.exponent
         if exponent is None or self._parameters["derivatives"] == "symbolic":
             return exponent
         smooth = [(part.low, part.high) for part in self._parts] == [(0, sympy.oo)]
+        smooth = smooth and may_oscillate(self._parts[0].expr, u) is False
         return exponent if smooth and not exponent.has(sympy.meijerg, sympy.hyper) else None
 
     def _model(self, rounded: Rounder) -> Model:
