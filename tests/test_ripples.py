@@ -64,6 +64,17 @@ def test_distant_singularities_of_a_narrow_law_cost_nothing():
     assert abs(law.cdf("2.2e12") - 0.5) < 1e-6
 
 
+@pytest.mark.parametrize(
+    "text",
+    [
+        "from_levy((sin(u)^2 + cos(u)^2)/u, support=(0, 1))",
+        "poisson_integral(sin(t), control=cos(t)/sin(t), domain=(0, pi/2))",
+    ],
+)
+def test_panels_that_close_in_on_an_edge_are_no_wave(text):
+    ref.assert_right(hpinv.parse(text).pdf("1.5", digits=8), ref.Dickman().truth("pdf", "1.5", 8), 8)
+
+
 def test_damped_waves_far_below_x_cost_nothing():
     law = hpinv.Stable("1/2") + hpinv.parse("from_exponent(2*log(1 + s) + log(((1 + s)^2 + 9)/10))")
     # The second law shifts the first by its mean, 2.2, up to terms in 1/x².

@@ -133,7 +133,7 @@ def invert(saddle: Saddle, tolerance: Real, settings: PostWidder, rounds: int = 
     return replace(
         best,
         cause=f"Post-Widder did not converge by order {limit}, as happens in deep left tails, at narrow peaks "
-        "and near kinks; try method='auto', or a larger max_order",
+        "and near kinks or ripples; try method='auto', or a larger max_order",
     )
 
 

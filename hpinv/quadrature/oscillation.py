@@ -9,6 +9,7 @@ from .gauss import gauss
 from .rule import Block, Rule
 
 _RADIANS_PER_NODE = 0.35  # n nodes resolve a strong wave of 0.13n radians each way, and the faintest of 0.6n
+_RUN = 6
 _ORDER = 8  # of the differences in which a wave is looked for: a trend is far smaller in them
 _SIGN_CHANGES = 12  # a bell-shaped bump makes only _ORDER of them
 
@@ -18,12 +19,15 @@ def highest_frequency(rule: Rule, low: Real, high: Real, must_show: bool) -> Rea
     # A whole octave in one panel holds too few periods to hide in the spectrum.
     blocks = [b for b in rule.blocks if low < max(b.points) < 1.6 * min(b.points) and min(b.points) < high]
     blocks.sort(key=lambda block: block.points[0])
+    # A wave makes a run of like panels. Those that close in on an edge or a jump shrink by half each time.
+    spans = [max(block.points) - min(block.points) for block in blocks]
+    runs = [range(i, i + _RUN) for i in range(len(blocks) - _RUN + 1)]
+    waving = sorted({i for run in runs if max(spans[i] for i in run) < 2.2 * min(spans[i] for i in run) for i in run})
     if must_show:
-        signs = [sign for block in blocks for sign in _signs(block)]
+        signs = [sign for i in waving for sign in _signs(blocks[i])]
         if sum(a != b for a, b in pairwise(signs)) < _SIGN_CHANGES:
             return ctx.zero
-    spans = ((len(block.points), max(block.points) - min(block.points)) for block in blocks)
-    return max((2 * _RADIANS_PER_NODE * count / span for count, span in spans if span), default=ctx.zero)
+    return max((2 * _RADIANS_PER_NODE * len(blocks[i].points) / spans[i] for i in waving), default=ctx.zero)
 
 
 def _signs(block: Block) -> list[bool]:
