@@ -75,6 +75,13 @@ def test_panels_that_close_in_on_an_edge_are_no_wave(text):
     ref.assert_right(hpinv.parse(text).pdf("1.5", digits=8), ref.Dickman().truth("pdf", "1.5", 8), 8)
 
 
+def test_an_inner_edge_is_no_wave():
+    """Jumps past x only multiply the distribution function by the chance that there is none."""
+    short, long = (from_levy("abs(sin(u))*exp(-u)", support=(0, end)) for end in ("3*pi/2", 6))
+    more = mp.quad(lambda u: -mp.sin(u) * mp.exp(-u), [3 * mp.pi / 2, 6])
+    assert abs(short.cdf(4, digits=8) * mp.exp(-more) / long.cdf(4, digits=8) - 1) < 1e-7
+
+
 def test_damped_waves_far_below_x_cost_nothing():
     law = hpinv.Stable("1/2") + hpinv.parse("from_exponent(2*log(1 + s) + log(((1 + s)^2 + 9)/10))")
     # The second law shifts the first by its mean, 2.2, up to terms in 1/x².

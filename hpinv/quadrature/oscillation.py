@@ -16,10 +16,11 @@ _SIGN_CHANGES = 12  # a bell-shaped bump makes only _ORDER of them
 
 def highest_frequency(rule: Rule, low: Real, high: Real, must_show: bool) -> Real:
     """A bound for the panels between `low` and `high`. If `must_show`, it is 0 unless the samples do wave."""
-    # A whole octave in one panel holds too few periods to hide in the spectrum.
-    blocks = [b for b in rule.blocks if low < max(b.points) < 1.6 * min(b.points) and min(b.points) < high]
+    # Only panels several widths from the end of their piece count: the others are narrow for the end's sake.
+    inner = (block for block in rule.blocks if block.panel.kind == "linear" and block.panel.a >= 4)
+    blocks = [block for block in inner if low < max(block.points) and min(block.points) < high]
     blocks.sort(key=lambda block: block.points[0])
-    # A wave makes a run of like panels. Those that close in on an edge or a jump shrink by half each time.
+    # A wave makes a run of like panels. Those that close in on a jump shrink by half each time.
     spans = [max(block.points) - min(block.points) for block in blocks]
     runs = [range(i, i + _RUN) for i in range(len(blocks) - _RUN + 1)]
     waving = sorted({i for run in runs if max(spans[i] for i in run) < 2.2 * min(spans[i] for i in run) for i in run})

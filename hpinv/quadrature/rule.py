@@ -52,6 +52,7 @@ class Block(NamedTuple):
     points: list[Real]
     weights: list[Real]
     bits: int
+    panel: Panel
 
 
 class Rule(NamedTuple):
@@ -185,7 +186,7 @@ def _accepted(segment: Segment, panel: Panel, kernel: Kernel, size: int, need: i
     values = _resolved(samples, kernel.factor, shift, allowed)
     if values is None or any(_resolved(samples, witness, shift, allowed) is None for witness in witnesses):
         return None
-    return Block([sample.u for sample in samples.nodes], list(map(mul, values, gauss(order).weights)), need)
+    return Block([sample.u for sample in samples.nodes], list(map(mul, values, gauss(order).weights)), need, panel)
 
 
 def _falls_too_fast(survey: list[Sample], kernel: Kernel, order: int, need: int) -> bool:
