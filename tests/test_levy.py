@@ -171,6 +171,11 @@ def test_bad_measures(text, message):
         hpinv.parse(f"from_levy({text})")
 
 
+def test_a_huge_order_is_not_handed_to_mpmath():
+    with pytest.raises(InputError, match="cannot be evaluated"):
+        from_levy(sympy.expint(10**9 + u, u))
+
+
 def test_unknown_functions_are_named():
     with pytest.raises(InputError, match="floor"):
         from_levy(exp(-sympy.floor(u)))

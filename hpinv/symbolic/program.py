@@ -262,7 +262,9 @@ def _power(
 
 def _special(function: functions.Special, arguments: list[Complex], losses: list[int]) -> tuple[Complex, int]:
     size = max(mag(z) for z in arguments)
-    if size > 1 << 16:
+    # mpmath loops over the order of some functions, where no time limit reaches.
+    orders = arguments[1:] if function.argument == 0 else arguments[:-1]
+    if size > 1 << 16 or any(mag(order) > 15 for order in orders):
         raise OverflowError
     with extra(0):  # some of mpmath's functions leave the precision raised when they fail
         value = function.evaluate(*arguments)
