@@ -32,7 +32,9 @@ def _erfc(z: Complex) -> Complex:
 
 
 def _expint(order: Complex, z: Complex) -> Complex:
-    if not z or order.imag or not -64 < mag(order or ctx.one) < 8:
+    if mag(order) > 8 and ctx.isint(order):  # mpmath's series for a whole order may never end
+        raise OverflowError
+    if not z or order.imag or not -64 < mag(order or ctx.one) <= 8:
         return ctx.expint(order, z)
     return elementary.exp(-z) * scaled_tail(-fraction(order.real), z)
 
