@@ -7,7 +7,7 @@ from mpmath import inf, mp, mpf
 
 import hpinv
 from hpinv import ConvergenceError, Gamma, InputError, OUPoisson, Stable, from_levy
-from hpinv.inversion import post_widder, quantile
+from hpinv.inversion import choice, quantile
 from tests import references as ref
 
 
@@ -112,7 +112,7 @@ def test_a_hidden_kink_is_never_smoothed():
 @pytest.mark.parametrize("x", [1, "1.001", 2, "2.9"])
 def test_a_hidden_jump_is_never_smoothed(x, monkeypatch):
     """The geometric law. Post-Widder tends to the midpoint of a jump, in steps that look like convergence."""
-    monkeypatch.setattr(post_widder, "highest_ripple", lambda *arguments: 0)  # it would refuse before the estimate
+    monkeypatch.setattr(choice, "demand", lambda *arguments: (0, 0, False))  # it would refuse before the estimate
     with pytest.raises(ConvergenceError) as caught:
         hpinv.from_exponent("log(2 - exp(-s))").cdf(x, digits=3, method=hpinv.PostWidder(max_order=200))
     assert abs(caught.value.best - (1 - 0.5 ** (int(float(x)) + 1))) <= caught.value.best.error

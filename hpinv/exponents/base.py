@@ -2,17 +2,18 @@
 
 from __future__ import annotations
 
+import math
 from abc import ABC, abstractmethod
 from fractions import Fraction
-from functools import cached_property
 from typing import Any, NamedTuple
 
-from ..numerics.context import Complex, Real, check_time, ctx, extra, mag, precision, two_to
-from ..numerics.errors import Unreachable
-from ..numerics.limits import limit
-from ..numerics.memo import Memo
+from ..numerics.context import Complex, Real, check_time, ctx, extra, mag, octave, precision, real, two_to
+from ..numerics.errors import Unknown, Unreachable
+from ..numerics.expansion import Expansion
+from ..numerics.memo import Memo, cached
 from ..numerics.series import MAX_EXTRA_BITS, Series
-from ..numerics.tables import pascal
+from ..numerics.strip import Roughness, Strip
+from .facts import Facts
 
 
 class Costs(NamedTuple):
@@ -26,21 +27,18 @@ class Costs(NamedTuple):
 class Exponent(ABC):
     """A Laplace exponent φ. Results are right to the working precision, relative to the size of φ."""
 
-    #: Whether |exp(−φ)| falls along every vertical line, as for a completely monotone Lévy density.
-    monotone: bool = False
-    #: Jump sizes at which the Lévy measure has an edge or a bump.
-    features: tuple[Fraction, ...] = ()
     #: Beyond 2^±octaves, φ has no scale of its own.
     octaves: int = 0
-    #: The limit of φ(s)/log s, where it is known exactly. Near 0 the density behaves like x^(index − 1).
-    index: Fraction | float | None = None
-    #: The limit of s^index·exp(−φ), where it is known to be rational.
-    leading: Fraction | None = None
-    #: The smallest and largest jumps.
-    jump_range: tuple[Fraction, Fraction | float] = (Fraction(0), float("inf"))
     costs: Costs = Costs(20, 30, 0.3)
 
-    @cached_property
+    @cached
+    def facts(self) -> Facts:
+        return self._facts()
+
+    def _facts(self) -> Facts:
+        return Facts()
+
+    @cached
     def cache(self) -> Memo[Any]:
         """Work that neighbouring points share. Weights are about bytes."""
         return Memo(16_000_000)
@@ -53,13 +51,23 @@ class Exponent(ABC):
     def series(self, s: Real, r: Real, count: int) -> Series:
         """r·φ′(s − rz), whose term j − 1 is wⱼ = rʲ/(j−1)! ∫ uʲ e⁻ˢᵘ Π(du). Needs s − r ≥ the abscissa."""
 
-    @abstractmethod
     def floor(self, unit: Real) -> Real:
         """A point at or right of the abscissa of convergence, within `unit` of it if possible. May be −inf."""
+        decay = self.facts.decay.value
+        if not isinstance(decay, Fraction):
+            return ctx.ninf
+        with extra(octave(decay) - mag(unit) if decay else 0):
+            return -real(decay)
 
     def mass(self) -> Real:
         """φ(∞), the rate of all jumps."""
+        if self.facts.has_atom is not False:
+            raise Unknown("the rate of all jumps is not known")
         return ctx.inf
+
+    def parts(self) -> list[Exponent]:
+        """Exponents that add up to this one."""
+        return [self]
 
     def line(self, c: Real, h: Real, start: int, stop: int) -> list[Complex]:
         """φ(c + ikh) for start ≤ k < stop."""
@@ -73,12 +81,17 @@ class Exponent(ABC):
         """The real parts of a line."""
         return [value.real for value in self.line(c, h, 0, count)]
 
-    def highest_wave(self, s: Real, x: Real, reach: Real) -> Real:
-        """A bound on the frequency of any wave in the Lévy measure that shows near x, when tilted by s; or 0.
-
-        Singularities further than `reach` left of s may be left out, and so may waves of a few periods in x.
-        """
+    def highest_wave(self, s: Real, x: Real) -> Real:
+        """A bound on the frequency of any wave in the Lévy density that shows near x, when tilted by s; or 0."""
         return ctx.zero
+
+    def survey(self, strip: Strip) -> Roughness:
+        """The detail that `facts` does not list. It is asked for where `facts.ripples` is "bounded"."""
+        return Roughness()
+
+    def at_infinity(self, at: Expansion, bits: int) -> Expansion | None:
+        """φ(at) for a multiple `at` of x. Its constant term needs only `bits` bits. None if φ has no formula."""
+        return None
 
     def magnitude(self, s: Real) -> Real:
         """|φ(s)|, or for a signed measure the same with its total variation."""
@@ -94,9 +107,14 @@ class Exponent(ABC):
 
     def moment(self, n: int, s: Real) -> Real:
         """∫ uⁿ e⁻ˢᵘ Π(du) = |φ⁽ⁿ⁾(s)| for n ≥ 1 and s ≥ 0, to relative accuracy. It may be inf at 0."""
-        radius = min(s - self.floor(two_to(-self.octaves - 8)), s + two_to(self.octaves))
-        if not radius:
-            return limit(lambda far: self._difference_quotient(n, far), self.far, ctx.prec - 8, "a cumulant")
+        decay, moments = self.facts.decay.value, self.facts.moments
+        if s or decay:
+            return self._by_series(n, s, s + min(real(decay) if decay < math.inf else ctx.inf, two_to(self.octaves)))
+        if moments.status == "established" and n > moments.value:
+            return ctx.inf
+        raise Unknown(f"it is not known whether moment {n} is finite")
+
+    def _by_series(self, n: int, s: Real, radius: Real) -> Real:
         wanted, more = ctx.prec, 16
         while more < MAX_EXTRA_BITS:
             with extra(more):
@@ -106,17 +124,6 @@ class Exponent(ABC):
                     return term * ctx.factorial(n - 1) / radius**n
             more += wanted + more
         raise Unreachable(f"derivative {n} of the exponent is too small beside the first")
-
-    @property
-    def far(self) -> int:
-        """The octave from which limits at 0 and ∞ can be read. A power as slow as s^(1/200) shows there."""
-        return 2 * self.octaves + 512
-
-    def _difference_quotient(self, n: int, far: int) -> Real:
-        """∫ ((1 − e^(−εu))/ε)ⁿ Π(du) with ε = 2^-far, which rises to the n-th cumulant."""
-        with extra(n * (far + self.octaves + 1)):
-            terms = (c * (-1) ** (k + 1) * self.value(ctx.ldexp(k, -far)) for k, c in enumerate(pascal(n)) if k)
-            return ctx.ldexp(ctx.fsum(terms), n * far)
 
 
 class _Excess(Exponent):

@@ -2,15 +2,20 @@
 
 from __future__ import annotations
 
+import operator
 from collections import defaultdict
 from collections.abc import Callable, Sequence
 from fractions import Fraction
 from functools import reduce
 
-from ..numerics.context import Complex, Real, ctx, extra, mag, octave, precision, real
+from ..numerics.context import Complex, Real, ctx, extra, mag, octave, real
 from ..numerics.errors import Unreachable
+from ..numerics.expansion import Expansion
+from ..numerics.memo import cached
 from ..numerics.series import Series, accurate
+from ..numerics.strip import Roughness, Strip
 from .base import Costs, Exponent
+from .facts import Facts, of_sum
 
 
 def added(parts: Sequence[Exponent]) -> Exponent:
@@ -24,16 +29,14 @@ def rescaled(exponent: Exponent, scale: Fraction, time: Fraction) -> Exponent:
 class Sum(Exponent):
     def __init__(self, parts: Sequence[Exponent]) -> None:
         self._parts = list(parts)
-        self.monotone = all(part.monotone for part in parts)
-        self.features = tuple(sorted({feature for part in parts for feature in part.features}))
         self.octaves = max(part.octaves for part in parts)
-        indices = [part.index for part in parts if part.index is not None]
-        if float("inf") in indices:
-            self.index = float("inf")
-        elif len(indices) == len(parts):
-            self.index = sum(indices)
-        self.jump_range = min(part.jump_range[0] for part in parts), max(part.jump_range[1] for part in parts)
         self.costs = Costs(*map(sum, zip(*(part.costs for part in parts))))
+
+    def _facts(self) -> Facts:
+        return of_sum([part.facts for part in self._parts])
+
+    def parts(self) -> list[Exponent]:
+        return [inner for part in self._parts for inner in part.parts()]
 
     def value(self, s: Real) -> Real:
         return self._total(lambda part: part.value(s))[0]
@@ -42,7 +45,7 @@ class Sum(Exponent):
         return ctx.fsum(part.magnitude(s) for part in self._parts)
 
     def line(self, c: Real, h: Real, start: int, stop: int) -> list[Complex]:
-        with extra(0 if self.monotone else self._total(lambda part: part.value(c))[1]):
+        with extra(0 if self._is_plain else self._total(lambda part: part.value(c))[1]):
             return [ctx.fsum(row) for row in zip(*(part.line(c, h, start, stop) for part in self._parts))]
 
     def levels(self, c: Real, h: Real, count: int) -> list[Real]:
@@ -52,19 +55,25 @@ class Sum(Exponent):
     def series(self, s: Real, r: Real, count: int) -> Series:
         return accurate(lambda: reduce(Series.plus, (part.series(s, r, count) for part in self._parts)))
 
-    def highest_wave(self, s: Real, x: Real, reach: Real) -> Real:
-        return max(part.highest_wave(s, x, reach) for part in self._parts)
+    def highest_wave(self, s: Real, x: Real) -> Real:
+        return max(part.highest_wave(s, x) for part in self._parts)
+
+    def at_infinity(self, at: Expansion, bits: int) -> Expansion | None:
+        found = [part.at_infinity(at, bits) for part in self._parts]
+        return None if None in found else reduce(operator.add, found)
 
     def floor(self, unit: Real) -> Real:
         return max(part.floor(unit) for part in self._parts)
 
     def mass(self) -> Real:
-        return self._total(lambda part: part.mass())[0]
+        return ctx.inf if self.facts.has_atom is False else self._total(lambda part: part.mass())[0]
 
     def excess(self) -> Exponent:
         return Sum([part.excess() for part in self._parts])
 
     def moment(self, n: int, s: Real) -> Real:
+        if not s and self.facts.moments.status == "established" and n > self.facts.moments.value:
+            return ctx.inf
         return self._total(lambda part: part.moment(n, s))[0]
 
     def kinks(self, x: Fraction) -> dict[Fraction, Exponent]:
@@ -73,6 +82,11 @@ class Sum(Exponent):
             for place, kink in part.kinks(x).items():
                 found[place].append(kink)
         return {place: added(kinks) for place, kinks in found.items()}
+
+    @cached
+    def _is_plain(self) -> bool:
+        """Whether no part can cancel another."""
+        return all(part.facts.is_complete for part in self._parts)
 
     def _total(self, of: Callable[[Exponent], Real]) -> tuple[Real, int]:
         """The sum to relative accuracy, and the extra bits that it took."""
@@ -96,13 +110,22 @@ class SignedSum(Sum):
     def __init__(self, parts: Sequence[Exponent], whole: Exponent) -> None:
         super().__init__(parts)
         self._whole = whole
-        self.monotone, self.index, self.features = False, None, whole.features
+
+    def _facts(self) -> Facts:
+        return self._whole.facts
 
     def mass(self) -> Real:
-        with precision(32):
-            termwise = super().mass()
-        return self._whole.mass() if ctx.isinf(termwise) else super().mass()
+        is_termwise = all(part.facts.has_atom for part in self._parts)
+        return super().mass() if is_termwise else self._whole.mass()
 
+    def moment(self, n: int, s: Real) -> Real:
+        is_termwise = s or all(n < part.facts.moments.value for part in self._parts)
+        return super().moment(n, s) if is_termwise else self._whole.moment(n, s)
+
+    def at_infinity(self, at: Expansion, bits: int) -> Expansion | None:
+        return self._whole.at_infinity(at, bits)
+
+    parts = Exponent.parts
     excess = Exponent.excess
 
 
@@ -111,12 +134,15 @@ class Scaled(Exponent):
 
     def __init__(self, inner: Exponent, scale: Fraction, time: Fraction) -> None:
         self._inner, self._scale, self._time = inner, scale, time
-        self.monotone, self.costs = inner.monotone, inner.costs
-        self.features = tuple(scale * feature for feature in inner.features)
+        self.costs = inner.costs
         self.octaves = inner.octaves + abs(octave(scale)) + 2 * abs(octave(time))
-        self.index = inner.index * time if isinstance(inner.index, Fraction) else inner.index
-        low, high = inner.jump_range
-        self.jump_range = low * scale, high * scale if isinstance(high, Fraction) else high
+
+    def _facts(self) -> Facts:
+        return self._inner.facts.scaled(self._scale, self._time)
+
+    def parts(self) -> list[Exponent]:
+        inner = self._inner.parts()
+        return [self] if len(inner) == 1 else [Scaled(part, self._scale, self._time) for part in inner]
 
     def value(self, s: Real) -> Real:
         return real(self._time) * self._inner.value(self._stretched(s))
@@ -134,9 +160,17 @@ class Scaled(Exponent):
     def series(self, s: Real, r: Real, count: int) -> Series:
         return self._inner.series(self._stretched(s), self._stretched(r), count).scaled(real(self._time))
 
-    def highest_wave(self, s: Real, x: Real, reach: Real) -> Real:
+    def highest_wave(self, s: Real, x: Real) -> Real:
         scale = real(self._scale)
-        return self._inner.highest_wave(self._stretched(s), x / scale, reach * scale) / scale
+        return self._inner.highest_wave(self._stretched(s), x / scale) / scale
+
+    def survey(self, strip: Strip) -> Roughness:
+        scale = real(self._scale)
+        return self._inner.survey(strip.scaled(scale, real(self._time))).scaled(scale)
+
+    def at_infinity(self, at: Expansion, bits: int) -> Expansion | None:
+        found = self._inner.at_infinity(at * self._scale, bits + max(0, octave(self._time)))
+        return found and found * self._time
 
     def floor(self, unit: Real) -> Real:
         floor = self._inner.floor(self._stretched(unit))

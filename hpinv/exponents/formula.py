@@ -2,45 +2,58 @@
 
 from __future__ import annotations
 
+import math
+from dataclasses import replace
 from fractions import Fraction
-from functools import cached_property
 
 import sympy
 
-from ..numerics.context import Complex, Real, check_time, ctx, mag, precision, round_up, two_to
-from ..numerics.errors import Unreachable, shown
-from ..numerics.limits import limit
-from ..numerics.memo import Memo
+from ..numerics.context import Complex, Real, ctx, fraction, precision, round_up
+from ..numerics.errors import Unknown, Unreachable, shown
+from ..numerics.expansion import Expansion
+from ..numerics.memo import Memo, cached
 from ..numerics.series import Series
+from ..numerics.strip import Roughness, Strip
 from ..symbolic import taylor
-from ..symbolic.abscissa import Abscissa
-from ..symbolic.delays import delayed_terms, jump_sizes
-from ..symbolic.landmarks import far_octave, octaves_of
+from ..symbolic.delays import delayed_terms, delays
+from ..symbolic.facts import classes, lattice, limits, ripples
+from ..symbolic.facts.abscissa import Abscissa
+from ..symbolic.landmarks import octaves_of
 from ..symbolic.program import Program, constant
-from ..symbolic.singularities import Singularities
-from ..symbolic.symbols import Expr
+from ..symbolic.symbols import Expr, to_sympy
 from ..symbolic.terms import summands, varying_part
-from ..symbolic.walker import Walker
+from ..symbolic.walker import Walker, outer_logarithms
 from .base import Costs, Exponent
 from .combine import added
+from .facts import Bound, Extended, Facts, exactly
 
 
 class Formula(Exponent):
-    def __init__(self, expr: Expr, variable: Expr, mass: Expr | Exponent | None = None) -> None:
-        """`mass` is φ(∞), or an exponent that knows it. Without it, it is a numerical limit."""
-        self._program, self._known_mass = Program(expr, variable), mass
+    def __init__(self, expr: Expr, variable: Expr) -> None:
+        self._program = Program(expr, variable)
         self._varying = Program(varying_part(expr, variable), variable)
         self.octaves = octaves_of(expr)
-        self._abscissa = Abscissa(self._program, self.octaves)
         self._masses: Memo[Real] = Memo(8)
-        self.features = tuple(constant(size, 64, allow_complex=True) for size in jump_sizes(expr, variable))
-        steps = len(self._program.steps)
-        weight = steps if taylor.is_elementary(self._program) else 20 * steps
+        self._is_elementary = taylor.is_elementary(self._program)
+        weight = len(self._program.steps) * (1 if self._is_elementary else 20)
         self.costs = Costs(10 * weight, 80 * weight, 5 * weight)
 
-    @cached_property
-    def far(self) -> int:
-        return far_octave(self._program.expr)
+    def _facts(self) -> Facts:
+        expr, variable = self._program.expr, self._program.variable
+        is_complete, decay = classes.is_complete_bernstein(expr, variable), self._decay()
+        starts_at_zero, has_atom, index = self._far_facts()
+        return Facts(
+            "complete" if is_complete else "bernstein" if classes.is_bernstein(expr, variable) else "unknown",
+            decay,
+            exactly(math.inf) if decay.value else self._moments(),
+            starts_at_zero,
+            has_atom,
+            index,
+            span=Fraction(0) if is_complete else lattice.span(self._program) if has_atom else None,
+            edges=tuple(sorted(constant(size, 64, allow_complex=True) for size in delays(expr, variable))),
+            ripples="established" if is_complete else "bounded",
+            detail=self._detail(),
+        )
 
     def value(self, s: Real) -> Real:
         if not s:
@@ -51,67 +64,151 @@ class Formula(Exponent):
         return value.real
 
     def line(self, c: Real, h: Real, start: int, stop: int) -> list[Complex]:
-        walker = Walker(self._program, c, min(h, abs(c)))
-        values = []
-        for k in range(start, stop):
-            check_time()
-            values.append(walker.move(ctx.mpc(c, k * h)) if k else self.value(c))
-        return values
+        return self._along(c, h, start, stop, self._principal)
 
     def levels(self, c: Real, h: Real, count: int) -> list[Real]:
-        walker = Walker(self._program, c, min(h, abs(c)), real_part_only=True)
-        return [self.value(c), *(walker.move(ctx.mpc(c, k * h)).real for k in range(1, count))]
+        return [value.real for value in self._along(c, h, 0, count, self._principal | outer_logarithms(self._program))]
 
-    def highest_wave(self, s: Real, x: Real, reach: Real) -> Real:
-        with precision(64 + max(0, mag(s * x))):
-            return self._singularities.highest(s - reach, s, 10 / x)
-
-    @cached_property
-    def _singularities(self) -> Singularities:
-        return Singularities(self._program)
+    def survey(self, strip: Strip) -> Roughness:
+        return ripples.survey(self._program, strip, self._is_elementary)
 
     def kinks(self, x: Fraction) -> dict[Fraction, Exponent]:
         return {place: kink for place, kink in self._delayed.items() if place < 16 * x}
 
-    @cached_property
-    def _delayed(self) -> dict[Fraction, Exponent]:
-        found: dict[Fraction, list[Exponent]] = {}
-        for delay, factor in delayed_terms(self._program.expr, self._program.variable):
-            if not delay.is_Rational:
-                return {}
-            found.setdefault(constant(delay, 0), []).append(_Factor(factor, self._program.variable))
-        return {place: added(factors) for place, factors in found.items()}
-
     def series(self, s: Real, r: Real, count: int) -> Series:
-        return taylor.slope_series(self._varying, s, r, count)
+        return taylor.slope_series(self._varying, s, r, count, self._principal_of_varying)
 
     def floor(self, unit: Real) -> Real:
         return self._abscissa.floor(unit)
 
     def mass(self) -> Real:
-        if isinstance(self._known_mass, Exponent):
-            return self._known_mass.mass()
-        if self._known_mass is not None:
-            return ctx.inf if self._known_mass.is_infinite else Program(self._known_mass)().real
+        if self.facts.has_atom is False:
+            return ctx.inf
         with precision(round_up(ctx.prec + 8, 32)):
-            return self._masses.get(ctx.prec, self._limit)
+            return self._masses.get(ctx.prec, lambda: limits.limit(self._program, limits.INFINITY).real)
+
+    def moment(self, n: int, s: Real) -> Real:
+        if s or self.facts.decay.value or n > self.facts.moments.value and self.facts.moments.status == "established":
+            return super().moment(n, s)
+        value = limits.derivative_at_origin(self._program, n).real
+        if not value * (-1) ** (n + 1) > 0 and ctx.isfinite(value):
+            raise Unreachable(f"cumulant {n} of {shown(self._program.expr)} does not come out positive")
+        return abs(value)
 
     def excess(self) -> Exponent:
-        if not isinstance(self._known_mass, sympy.Expr):
-            return super().excess()
-        variable = self._program.variable
-        excess = Formula(
-            sympy.Add(*summands(self._program.expr, variable), *summands(-self._known_mass, variable)), variable
-        )
-        excess._abscissa = self._abscissa
-        return excess
+        """A mass that is written as a term cancels at no cost."""
+        expr, variable = self._program.expr, self._program.variable
+        varying = Program(varying_part(expr, variable), variable)
+        try:
+            if not limits.limit(varying, limits.INFINITY):
+                return _Part(varying.expr, variable, self)
+        except Unknown:
+            pass
+        return super().excess()
 
-    def _limit(self) -> Real:
-        return limit(lambda far: self.value(two_to(far)), self.far, ctx.prec - 8, "φ(∞)")
+    def at_infinity(self, at: Expansion, bits: int) -> Expansion:
+        return limits.expanded(self._program, at)[self._program.result]
+
+    def _along(self, c: Real, h: Real, start: int, stop: int, principal: set[int]) -> list[Complex]:
+        values = Walker(self._program, c, principal).follow([ctx.mpc(c, k * h) for k in range(max(start, 1), stop)])
+        return values if start else [self.value(c), *values]
+
+    @cached
+    def _abscissa(self) -> Abscissa:
+        return Abscissa(self._program, self.octaves)
+
+    @cached
+    def _principal(self) -> set[int]:
+        return classes.principal_steps(self._program)
+
+    @cached
+    def _principal_of_varying(self) -> set[int]:
+        return classes.principal_steps(self._varying)
+
+    @cached
+    def _delayed(self) -> dict[Fraction, Exponent]:
+        found: dict[Fraction, list[Exponent]] = {}
+        for delay, factor in delayed_terms(self._program.expr, self._program.variable):
+            if not delay.is_Rational:
+                return {}
+            found.setdefault(constant(delay, 0), []).append(_Part(factor, self._program.variable))
+        return {place: added(factors) for place, factors in found.items()}
+
+    def _decay(self) -> Bound:
+        exact = self._abscissa.exact
+        if exact is not None and (exact.is_Rational or exact.is_infinite) and self._abscissa.is_singular(exact):
+            return exactly(math.inf if exact.is_infinite else -constant(exact, 0))
+        floor = self.floor(ctx.inf if exact is None else ctx.one)
+        if not floor:
+            return exactly(0) if self._abscissa.is_singular(to_sympy(0)) else Bound()
+        return Bound(-fraction(floor), "bounded")
+
+    def _far_facts(self) -> tuple[bool, bool | None, Extended | None]:
+        def read(found: Expansion) -> tuple[bool, bool | None, Extended | None]:
+            x = Expansion.variable(found.scale)
+            if (found / x).limit():
+                return False, None, None
+            index = (found / x.log()).limit()
+            return True, ctx.isfinite(found.limit()), math.inf if ctx.isinf(index) else found.scale.exact(index)
+
+        try:
+            with precision(32):
+                return limits.read_off(self._program, limits.INFINITY, read)
+        except Unknown:
+            return False, None, None
+
+    def _moments(self) -> Bound:
+        def read(found: Expansion) -> tuple[Fraction, bool]:
+            odd = [m for m, _ in found.terms if not limits.is_whole_power(m.pure_power(), at_most=0)]
+            first = odd[0] if odd else found.rest
+            if first is None or first.factors[0][0] not in (0, 1, 2):
+                raise Unknown("the order of a term is no power")
+            return -first.power_of(0), bool(odd)
+
+        try:
+            with precision(32):
+                order, is_sharp = limits.read_off(self._program, limits.ORIGIN, read)
+        except Unknown:
+            return Bound()
+        return Bound(order, "established" if is_sharp else "bounded")
+
+    def _detail(self) -> int:
+        try:
+            return limits.detail(self._program.expr)
+        except Unknown:
+            return 0
 
 
-class _Factor(Formula):
-    """What multiplies e⁻ᵇˢ. Only the whole of φ is regular at 0."""
+class Derived(Formula):
+    """The closed form of a measure's exponent. The measure knows its facts and limits best."""
+
+    def __init__(self, expr: Expr, variable: Expr, measure: Exponent) -> None:
+        super().__init__(expr, variable)
+        self._measure = measure
+
+    def _facts(self) -> Facts:
+        facts = self._measure.facts
+        return facts if facts.is_complete else replace(facts, ripples="bounded")
+
+    def mass(self) -> Real:
+        return self._measure.mass()
+
+    def moment(self, n: int, s: Real) -> Real:
+        return self._measure.moment(n, s) if not s else self._by_series(n, s, s)
+
+    def at_infinity(self, at: Expansion, bits: int) -> Expansion:
+        return self._measure.at_infinity(at, bits) or super().at_infinity(at, bits)
+
+
+class _Part(Formula):
+    """Terms that are no exponent by themselves. They are regular as far as `whole` is, or else right of 0."""
+
+    def __init__(self, expr: Expr, variable: Expr, whole: Exponent | None = None) -> None:
+        super().__init__(sympy.Add(*summands(expr, variable)), variable)
+        self._whole = whole
+
+    def _facts(self) -> Facts:
+        return Facts()
 
     def floor(self, unit: Real) -> Real:
-        return ctx.zero
+        return self._whole.floor(unit) if self._whole else ctx.zero

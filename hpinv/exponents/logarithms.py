@@ -5,6 +5,7 @@ from __future__ import annotations
 import math
 from collections import defaultdict
 from collections.abc import Iterable
+from dataclasses import replace
 from fractions import Fraction
 
 from mpmath import libmp
@@ -25,8 +26,10 @@ from ..numerics.context import (
     unfixed,
 )
 from ..numerics.elementary import log1p
+from ..numerics.expansion import Expansion
 from ..numerics.series import Series
 from .base import Costs, Exponent
+from .facts import Facts, detail_of, of_density
 
 _FEW = 3  # up to so many scales, separate logarithms are as quick as their product
 
@@ -46,18 +49,23 @@ class Logarithms(Exponent):
             if shape:
                 self._by_shape[shape].append(scale)
         self._poles = [(pole, scale) for _, pole, scale in self._terms if pole]
-        self._largest = max(merged)
-        self.index = sum((shape for shape, _, _ in self._terms), Fraction(0))
-        if (
-            not self._poles
-            and len(merged) <= _FEW
-            and all(shape.denominator == 1 and shape < 256 for shape in self._by_shape)
-        ):
-            self.leading = math.prod((scale ** -int(shape) for shape, _, scale in self._terms), start=Fraction(1))
-        self.monotone = all(shape >= 0 for shape in self._by_shape)
+        self._index = sum((shape for shape, _, _ in self._terms), Fraction(0))
         self.octaves = 4 + 2 * max(abs(octave(v)) for term in self._terms for v in term if v)
         point = 18 * len(self._by_shape) + 2 * len(merged) + 2 * len(self._poles)
         self.costs = Costs(point, 20 * len(merged), 0.3 * len(merged))
+
+    def _facts(self) -> Facts:
+        facts = of_density(1 / max(scale for _, _, scale in self._terms), self._index)
+        is_simple = len(self._terms) <= _FEW and all(shape.denominator == 1 and shape < 256 for shape in self._by_shape)
+        if is_simple and not self._poles:
+            leading = math.prod((scale ** -int(shape) for shape, _, scale in self._terms), start=Fraction(1))
+            facts = replace(facts, leading=leading)
+        kind = facts.kind if all(shape >= 0 for shape in self._by_shape) else "unknown"
+        return replace(facts, kind=kind, detail=detail_of([self._index, *(v for term in self._terms for v in term)]))
+
+    def at_infinity(self, at: Expansion, bits: int) -> Expansion:
+        lines = [(shape, pole, at * scale + 1) for shape, pole, scale in self._terms]
+        return sum((line.log() * shape + (1 - line**-1) * pole for shape, pole, line in lines), at.like(0))
 
     def value(self, s: Real) -> Real:
         return self.line(s, ctx.zero, 0, 1)[0].real
@@ -122,12 +130,8 @@ class Logarithms(Exponent):
             check_time()
         return Series(terms, ctx.ldexp(1, -shift), 4 * len(rows) * count * (count if self._poles else 1))
 
-    def floor(self, unit: Real) -> Real:
-        with extra(-octave(self._largest) - mag(unit)):
-            return -real(1 / self._largest)
-
     def mass(self) -> Real:
-        if self.index:
+        if self._index:
             return ctx.inf
         with extra(32):  # the shapes cancel, as in Frullani's integral
             return ctx.fsum(real(shape) * ctx.ln(real(scale)) + real(pole) for shape, pole, scale in self._terms)

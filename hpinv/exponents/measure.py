@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 from collections.abc import Sequence
 from copy import copy
 from dataclasses import replace
@@ -9,16 +10,34 @@ from fractions import Fraction
 from itertools import pairwise
 from typing import NamedTuple
 
-from ..numerics.context import LN2, Complex, Real, check_time, ctx, extra, mag, octave, precision, real, round_up
+from ..numerics.context import (
+    LN2,
+    Complex,
+    Real,
+    check_time,
+    ctx,
+    extra,
+    mag,
+    octave,
+    precision,
+    real,
+    round_up,
+    two_to,
+)
 from ..numerics.elementary import exp, expm1
-from ..numerics.errors import Unreachable
+from ..numerics.errors import Unknown, Unreachable
+from ..numerics.expansion import Expansion
 from ..numerics.memo import Memo
 from ..numerics.series import Series
 from ..quadrature.oscillation import highest_frequency
 from ..quadrature.rule import Divergent, Kernel, build_rule, integrate
 from ..quadrature.segment import End, Function, Piece, Segment
 from .base import Costs, Exponent
+from .facts import Facts
+from .piece_facts import of_pieces
 from .sums import along_line, poisson_weights
+
+_FARTHEST = 1 << 16  # the octave up to which φ is evaluated for a limit
 
 
 class Continuation(NamedTuple):
@@ -46,12 +65,13 @@ class Measure(Exponent):
         self._kinks: Memo[dict[Fraction, Exponent]] = Memo(8)
         self._masses: Memo[Real] = Memo(8)
         self.octaves = max(piece.octaves for piece in pieces)
-        if features is None:
-            points = {point for piece in pieces for point in (piece.low, piece.high, *piece.landmarks)}
-            features = sorted(point for point in points if isinstance(point, Fraction) and point)
-            self.jump_range = Fraction(pieces[0].low), pieces[-1].high
-        self.features = tuple(features)
-        self.octaves += max((abs(octave(feature)) for feature in features), default=0)
+        self._features = features
+        places = [point for piece in pieces for point in (piece.low, piece.high, *piece.landmarks)]
+        places = [point for point in places if isinstance(point, Fraction)] if features is None else features
+        self.octaves += max((abs(octave(place)) for place in places if place), default=0)
+
+    def _facts(self) -> Facts:
+        return of_pieces(self._pieces, self._features)
 
     def value(self, s: Real) -> Real:
         kernel = expm1 if self._compensated else exp
@@ -94,7 +114,7 @@ class Measure(Exponent):
         kernel = Kernel(lambda u: u * exp(tilt * u), _octaves(r) + count.bit_length(), size, frequency)
         return poisson_weights(build_rule(self._segments, kernel), r, count)
 
-    def highest_wave(self, s: Real, x: Real, reach: Real) -> Real:
+    def highest_wave(self, s: Real, x: Real) -> Real:
         suspects = [segment for segment in self._segments if segment.piece.oscillates is not False]
         if not suspects:
             return ctx.zero
@@ -104,6 +124,8 @@ class Measure(Exponent):
         return highest_frequency(build_rule(suspects, kernel), x / ctx.prec, 1.5 * x, must_show=not is_known)
 
     def moment(self, n: int, s: Real) -> Real:
+        if not (s and n) and any(piece.ends and piece.ends.divergent_end(n, n) for piece in self._pieces):
+            return ctx.inf
         try:
             with extra(n.bit_length()):
                 return integrate(
@@ -124,7 +146,45 @@ class Measure(Exponent):
         vars(twin).pop("cache", None)
         return twin
 
+    def at_infinity(self, at: Expansion, bits: int) -> Expansion | None:
+        """Watson's lemma: a term uᵃ of the density at 0 is a term −Γ(a + 1)/s^(a+1) of φ."""
+        first, scale = self._pieces[0], at.scale
+        if not first.ends or first.jump or self.facts.index in (None, math.inf):
+            return None
+        x, unseen = Expansion.variable(scale), scale.x ** -(4 * scale.length)
+        density = x.like(0) if first.low else first.ends.density_at(x**-1)
+        assert density is not None
+        total = Expansion(scale, [], max(unseen, density.rest or unseen) * scale.x**-1)
+        for monomial, coefficient in density.terms:
+            a = -monomial.power_of(0)
+            if monomial is scale.x:
+                total += at.log() * coefficient
+            elif unseen < monomial:
+                if a <= -1 or scale.x < monomial:
+                    raise Unknown("the small jumps are too near the border of a finite rate")
+                slow = Expansion(scale, [(monomial * scale.x**a, coefficient)])
+                term = at ** (-a - 1) * slow * -ctx.gamma(real(a + 1))
+                total += term + (term * x.log() ** Fraction(-1, 8)).bound() if slow.lead[0].growth else term
+        return total + self._constant(total, bits)
+
+    def _constant(self, varying: Expansion, bits: int) -> Real:
+        """The limit of φ(s) − index·log s, from an s at which the next term is below the rounding."""
+        index = self.facts.index
+        following = [monomial for monomial, _ in varying.terms if monomial.growth < 0] + [varying.rest]
+        gap = -max(filter(None, following)).power_of(0) if index else 1
+        if gap * _FARTHEST < bits + 2 * self.octaves:
+            raise Unknown("the limit at the edge of the support converges too slowly to be found")
+        far = round_up(int((bits + 2 * self.octaves) / gap), 64)
+
+        def compute() -> Real:
+            with precision(bits + self.octaves + 2 * far.bit_length()):
+                return self.value(two_to(far)) - real(index) * far * ctx.ln2 if index else self.mass()
+
+        return self.cache.get(("constant", bits, far), compute, 400)
+
     def floor(self, unit: Real) -> Real:
+        if all(piece.ends for piece in self._pieces):
+            return super().floor(unit)
         far = 1 << (64 + self.octaves + 2 * max(0, -mag(unit))).bit_length()
         ends = [(segment, way) for segment in self._segments for way in ((1, -1) if segment.unbounded else (-1,))]
         # Without a map, only an infinite end has large jumps.

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 from collections.abc import Callable, Sequence
 from dataclasses import replace
 from fractions import Fraction
@@ -10,9 +11,12 @@ from typing import TypeVar
 
 from ..numerics.context import Complex, Real, check_time, ctx, extra, mag, precision, real
 from ..numerics.series import Series
-from ..quadrature.rule import Divergent, Kernel, Rule, build_rule, integrate
+from ..numerics.strip import Roughness, Strip
+from ..quadrature.rule import Kernel, Rule, build_rule, integrate
 from ..quadrature.segment import Function, Piece
 from .base import Costs, Exponent
+from .facts import Bound, Bump, Facts, least
+from .piece_facts import of_pieces
 
 T = TypeVar("T")
 _NODES = 400  # about how many a rule over the kernel has
@@ -28,9 +32,23 @@ class Mixture(Exponent):
         self._segments = replace(piece, jump=None).segments()
         self._edges = edges
         self._top = max(edges) * (1 + Fraction(1, 1 << 36)) if edges and is_bounded else None
-        self.octaves, self.monotone = piece.octaves + driver.octaves, driver.monotone
-        self.features = tuple(edge * feature for edge in edges for feature in driver.features)
+        self._piece, self.octaves = piece, piece.octaves + driver.octaves
         self.costs = Costs(_NODES * driver.costs.point, 10 * _NODES * driver.costs.series, _NODES * driver.costs.term)
+
+    def _facts(self) -> Facts:
+        driver, own = self._driver.facts, of_pieces([self._piece], self._edges)
+        decay = driver.decay.value / self._top if self._top and driver.decay.value < math.inf else driver.decay.value
+        return Facts(
+            driver.kind,
+            Bound(decay, "bounded") if self._top and decay else Bound(),
+            least([driver.moments, own.moments]) if own.has_atom else Bound(),
+            driver.starts_at_zero,
+            False if False in (driver.has_atom, own.has_atom) else driver.has_atom and own.has_atom,
+            span=Fraction(0),
+            edges=tuple(edge * size for edge in self._edges for size in driver.edges),
+            bumps=tuple(Bump(edge * place, edge * width) for edge in self._edges for place, width in driver.bumps),
+            ripples=driver.ripples,
+        )
 
     def value(self, s: Real) -> Real:
         return self._rule(lambda t: self._component(t).value(s), s, s > 0).total() if s else s
@@ -62,24 +80,32 @@ class Mixture(Exponent):
     def floor(self, unit: Real) -> Real:
         return self._driver.floor(unit * real(self._top)) / real(self._top) if self._top else ctx.zero
 
-    def highest_wave(self, s: Real, x: Real, reach: Real) -> Real:
+    def highest_wave(self, s: Real, x: Real) -> Real:
         """The integral averages the driver's waves away, except where the kernel stands still."""
-        scales = map(real, self._edges)
-        return max((self._driver.highest_wave(s * g, x / g, reach * g) / g for g in scales), default=ctx.zero)
+        return max((self._driver.highest_wave(s * g, x / g) / g for g in map(real, self._edges)), default=ctx.zero)
+
+    def survey(self, strip: Strip) -> Roughness:
+        found = Roughness()
+        for scale in map(real, self._edges):
+            for place, part in enumerate(self._driver.parts()):
+                if not part.facts.is_complete:
+                    found |= part.survey(strip.scaled(scale, ctx.one)).scaled(scale).labelled((scale, place))
+        return found
 
     def mass(self) -> Real:
-        return self._total(lambda t: self._component(t).mass())
+        return self._total(lambda t: self._component(t).mass(), 0)
 
     def moment(self, n: int, s: Real) -> Real:
-        return self._total(lambda t: self._component(t).moment(n, s), self._octaves(s))
+        return self._total(lambda t: self._component(t).moment(n, s), None if s else n, self._octaves(s))
 
-    def _total(self, of: Function, octaves: int = 0) -> Real:
-        if ctx.isinf(of(self._segments[0].rung(-1).u)):
+    def _total(self, of: Function, power: int | None, octaves: int = 0) -> Real:
+        """The integral of a function that is a multiple of kernel^power, if a power is given."""
+        ends = self._piece.ends
+        if ctx.isinf(of(self._segments[0].rung(-1).u)) or (
+            ends and power is not None and ends.divergent_end(power, power)
+        ):
             return ctx.inf
-        try:
-            return integrate(self._segments, of, octaves)
-        except Divergent:
-            return ctx.inf
+        return integrate(self._segments, of, octaves)
 
     def _nodes(self, s: Real, witnesses: list[Function], is_untilted: bool) -> list[tuple[Real, Real, int]]:
         """Each node, its weight and the bits that it needs. φ damps a control that is not integrable alone."""

@@ -5,8 +5,8 @@ from __future__ import annotations
 from collections import defaultdict
 from collections.abc import Iterable, Mapping
 from fractions import Fraction
-from functools import cached_property
 
+from ..numerics.memo import cached
 from .base import Exponent
 from .combine import added, rescaled
 from .points import Atoms, Drift
@@ -22,18 +22,18 @@ class Model:
         self.atoms = {jump: rate for jump, rate in (atoms or {}).items() if rate}
         self.continuous = added(parts) if parts else None
 
-    @cached_property
+    @cached
     def jumps(self) -> Exponent:
         """The exponent without the shift."""
         if not self.atoms:
             return self.continuous or Drift(Fraction(0))
         return added([*self.parts, Atoms(self.atoms)])
 
-    @cached_property
+    @cached
     def whole(self) -> Exponent:
         return added([self.jumps, Drift(self.shift)]) if self.shift else self.jumps
 
-    @cached_property
+    @cached
     def unshifted(self) -> Model:
         return Model(*self.parts, atoms=self.atoms) if self.shift else self
 

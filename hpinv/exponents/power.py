@@ -2,13 +2,17 @@
 
 from __future__ import annotations
 
+import math
+from dataclasses import replace
 from fractions import Fraction
 
 from mpmath import libmp
 
 from ..numerics.context import MPZ, Complex, Real, check_time, ctx, extra, fixed, mag, octave, real
+from ..numerics.expansion import Expansion
 from ..numerics.series import Series
 from .base import Exponent
+from .facts import Bump, Facts, detail_of, of_density
 
 
 class Power(Exponent):
@@ -19,10 +23,18 @@ class Power(Exponent):
     ) -> None:
         self._weight, self._alpha, self._base, self._stretch = weight, alpha, base, stretch
         self._compensated = compensated and bool(base)
-        self.monotone = alpha >= -1 and weight * alpha > 0
-        self.features = (-alpha * stretch / base,) if alpha < -1 else ()
-        self.index = float("inf") if alpha > 0 else Fraction(0)
         self.octaves = max(abs(octave(v)) for v in (weight, alpha, base or stretch, stretch)) * 2 + 4
+
+    def _facts(self) -> Facts:
+        alpha, rate = self._alpha, self._base / self._stretch
+        facts = of_density(rate, math.inf if alpha > 0 else Fraction(0), math.inf if rate else alpha, alpha >= -1)
+        bumps = (Bump(-alpha / rate, math.isqrt(int(-alpha)) / rate),) if alpha < -1 else ()
+        kind = facts.kind if self._weight * alpha > 0 else "unknown"
+        return replace(facts, kind=kind, bumps=bumps, detail=detail_of([self._weight, alpha, rate]))
+
+    def at_infinity(self, at: Expansion, bits: int) -> Expansion:
+        origin = real(self._base) ** real(self._alpha) if self._compensated else 0
+        return ((at * self._stretch + self._base) ** self._alpha - origin) * self._weight
 
     def value(self, s: Complex) -> Complex:
         with extra(self._lost(s)):
@@ -56,11 +68,6 @@ class Power(Exponent):
             terms.append(term)
             term = (term * rho >> bits) * (j * bottom - top) // (j * bottom)
         return Series(terms, ctx.ldexp(first, -bits), 4 * count * (max(terms, default=0) >> bits))
-
-    def floor(self, unit: Real) -> Real:
-        rate = self._base / self._stretch
-        with extra(octave(rate) - mag(unit) if rate else 0):
-            return -real(rate)
 
     def mass(self) -> Real:
         if self._alpha > 0:

@@ -4,19 +4,24 @@ from __future__ import annotations
 
 import math
 from collections.abc import Sequence
+from fractions import Fraction
 
 from ..numerics.context import MPZ, Complex, Real, check_time, ctx, extra, fixed, mag, two_to, unfixed
 from ..numerics.series import Series
 from ..quadrature.rule import Kernel, build_rule, integrate
 from ..quadrature.segment import Piece
 from .base import Costs, Exponent
+from .facts import Facts, of_density
 
 
 class StableIndices(Exponent):
-    monotone, index, costs = True, float("inf"), Costs(300, 5000, 40)
+    costs = Costs(300, 5000, 40)
 
     def __init__(self, pieces: Sequence[Piece]) -> None:
         self._segments = [segment for piece in pieces for segment in piece.segments()]
+
+    def _facts(self) -> Facts:
+        return of_density(Fraction(0), math.inf, Fraction(min(segment.piece.low for segment in self._segments)))
 
     def value(self, s: Real) -> Real:
         if not s:
@@ -60,12 +65,6 @@ class StableIndices(Exponent):
                 scale = scale * rho >> bits
                 check_time()
         return Series(totals, ratio * two_to(-shift), 1 << (bits - ctx.prec))
-
-    def floor(self, unit: Real) -> Real:
-        return ctx.zero
-
-    def moment(self, n: int, s: Real) -> Real:
-        return super().moment(n, s) if s else ctx.inf
 
     def _nodes(self, s: Real, frequency: float) -> tuple[list[int], list[int], int]:
         """α and the weights of s^α p(α) in fixed point, and the shift of the weights."""

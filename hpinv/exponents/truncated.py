@@ -2,8 +2,10 @@
 
 from __future__ import annotations
 
+import math
 from collections import defaultdict
 from collections.abc import Sequence
+from dataclasses import replace
 from fractions import Fraction
 from functools import reduce
 from typing import NamedTuple
@@ -16,6 +18,7 @@ from ..numerics.series import Series, accurate, growth_bits
 from ..quadrature.segment import End, Piece
 from .base import Costs, Exponent
 from .combine import added
+from .facts import Facts, of_density
 from .measure import Measure
 
 MAX_POWER = 64  # past this the closed forms cancel so much that quadrature is quicker
@@ -84,13 +87,22 @@ class Truncated(Measure):
         self._terms = terms
         self.costs = Costs(200 * len(terms), 500 * len(terms), 10 * len(terms))
         leading = [term for term in terms if not term.low and term.power <= -1]
+        self._index: End | None = None
         if len(leading) < 2:  # with more, the singularities may cancel
-            self.index = Fraction(0) if not leading else leading[0].weight if leading[0].power == -1 else float("inf")
+            self._index = Fraction(0) if not leading else leading[0].weight if leading[0].power == -1 else math.inf
         steps: dict[Fraction, list[Exponent]] = defaultdict(list)
         for term in terms:
             for sign, end in term.edges:
                 steps[end].append(_Step(-sign * term.weight, term.power, term.rate, end))
         self._steps = {end: added(parts) for end, parts in steps.items()}
+
+    def _facts(self) -> Facts:
+        facts = super()._facts()
+        if self._pieces[0].ends:
+            return facts
+        # A family's own terms, which have no formula beside them and do not cancel.
+        closed = of_density(math.inf, self._index or Fraction(0), is_complete=False)
+        return replace(closed, jump_range=facts.jump_range, edges=facts.edges)
 
     def value(self, s: Real) -> Real:
         return super().value(s) if self._is_tiny(s) else self._settled(s)[0]
@@ -112,12 +124,12 @@ class Truncated(Measure):
         return accurate(lambda: reduce(Series.plus, (term.series(s, r, count) for term in self._terms)))
 
     def excess(self) -> Exponent:
-        return super().excess() if self.index == 0 else Measure(self._pieces, compensated=False)
+        return super().excess() if self._index == 0 else Measure(self._pieces, compensated=False)
 
     def mass(self) -> Real:
-        if self.index is None:
+        if self._index is None:
             return super().mass()
-        return ctx.inf if self.index else -self._settled(ctx.zero, compensated=False)[0]
+        return ctx.inf if self._index else -self._settled(ctx.zero, compensated=False)[0]
 
     def kinks(self, x: Fraction) -> dict[Fraction, Exponent]:
         return {end: step for end, step in self._steps.items() if end < 16 * x}

@@ -9,26 +9,31 @@ from typing import Literal, TypeAlias
 from ..exponents.base import Exponent
 from ..numerics.context import Real, check_time, ctx, extra, mag, octave, precision, real, two_to
 from ..numerics.elementary import expm1
-from ..numerics.errors import InputError, Unreachable
+from ..numerics.errors import InputError, Unknown, Unreachable
 from ..numerics.estimate import Estimate, Task, better, exactly, failure, rounded, total
 from .choice import Method, inversion
 from .contour import MAX_TERMS
-from .edge import edge_limit
+from .edge import density_at_zero, searched_limit
 from .images import BesideAtom, Cumulative, Density, Image, Survival
 from .kinks import DelayedTerm, delayed_terms
 
 Kind: TypeAlias = Literal["pdf", "cdf", "sf"]
+NO_LOWER_END = "the drift of φ, and so the lower end of the law, could not be established"
 
 
 def continuous(exponent: Exponent, kind: Kind, x: Fraction, derivative: int, method: Method) -> Task:
     """The function at x ≥ 0. At a jump of the density, its limit from the right."""
     gap = _gap_start(exponent, x)
+    if not x and not exponent.facts.starts_at_zero:
+        raise Unknown(NO_LOWER_END)
     if gap is not None and kind == "pdf":
         return Task.known(exactly(0))
     if kind != "pdf" and (not x or gap == 0):
         return atom(exponent, kind)
+    if span := exponent.facts.span:  # the functions are level between the jumps, and smoothest halfway
+        x = (x // span + Fraction(1, 2)) * span
     if not x:
-        return edge_limit(_density_image(exponent), derivative, is_density=True)
+        return density_at_zero(_density_image(exponent), derivative)
     terms = delayed_terms(exponent, x)
     if not terms:
         return _plain(exponent, kind, x, derivative, method, MAX_TERMS)
@@ -75,7 +80,8 @@ def atom(exponent: Exponent, kind: Kind = "cdf") -> Task:
 
 def _gap_start(exponent: Exponent, x: Fraction) -> int | None:
     """If no number of jumps can add up to x, how many fall short of it."""
-    smallest, largest = exponent.jump_range
+    smallest, largest = exponent.facts.jump_range
+    smallest = max(smallest, exponent.facts.span or smallest)
     if not smallest:
         return None
     count = x // smallest
@@ -87,7 +93,7 @@ def _plain(exponent: Exponent, kind: Kind, x: Fraction, derivative: int, method:
     scale = octave(x)
     rough = exponent.cache.get(("side", scale), lambda: _roughly(exponent, scale), 400)
     if kind == "pdf":
-        if x == exponent.jump_range[0]:  # without the atom, nothing lies left of x to make a saddle
+        if x == exponent.facts.jump_range[0]:  # without the atom, nothing lies left of x to make a saddle
             return inversion(Density(exponent), x, derivative, method, limit)
         if rough > 2.0**-12:
             return inversion(_density_image(exponent), x, derivative, method, limit)
@@ -132,7 +138,7 @@ def _expanded(
             image = term if kind == "pdf" else Cumulative(term.exponent, term)
             parts.append(inversion(image, x - lag, derivative, method).attempt(share))
         elif kind == "pdf":
-            parts.append(edge_limit(term, derivative, is_density=False).attempt(share))
+            parts.append(searched_limit(term, derivative).attempt(share))
     return total(parts, tolerance)
 
 
@@ -140,10 +146,11 @@ def _first_to_succeed(routes: list[Callable[[Real], Estimate]], tolerance: Real)
     best = failure("")
     for route in routes:
         try:
-            best = better(best, route(tolerance))
+            found = route(tolerance)
+            if found.is_settled and found.error <= tolerance:
+                return found
+            best = better(best, found)
         except (Unreachable, InputError) as stop:  # a density continued past its edge may be complex or singular
             check_time()
             best = better(best, failure(str(stop)))
-        if best.error <= tolerance:
-            break
     return best

@@ -17,7 +17,6 @@ from ..numerics.errors import Unreachable
 from ..numerics.estimate import Estimate, better, failure
 from . import filters
 from .images import Image
-from .ripples import highest_ripple
 from .saddle import Saddle
 
 NAME = "contour"
@@ -66,9 +65,9 @@ def first_count(depth: int) -> int:
     return depth * 5 // 8 + 1
 
 
-def invert(saddle: Saddle, tolerance: Real, max_terms: int = MAX_TERMS) -> Estimate:
+def invert(saddle: Saddle, tolerance: Real, ripple: Real, max_terms: int = MAX_TERMS) -> Estimate:
+    """No sum counts until it has passed the frequency `ripple`."""
     depth, best = depth_for(saddle, tolerance), failure(_TOO_ROUGH.format(max_terms), NAME)
-    ripple = highest_ripple(saddle, tolerance)
     for _ in range(4):
         try:
             estimate, missing = _on_line(saddle, tolerance, depth, ripple, max(max_terms, 4 * depth))

@@ -6,26 +6,60 @@ import math
 from collections.abc import Callable
 from fractions import Fraction
 
+from ..exponents.base import Exponent
 from ..numerics.context import Real, ctx, mag, precision, real, two_to
 from ..numerics.errors import Unreachable
 from ..numerics.estimate import Estimate, Task, exactly, rational, rounded
+from ..numerics.expansion import Expansion, established
 from ..numerics.limits import limit, tends_to_zero
+from ..numerics.monomials import Scale
 from .choice import inversion
 from .images import Image
 
 _FIRST_BITS = 160  # a power of y very close to zero looks like a finite limit, so the first look is a sharp one
+_FAR = 512  # octaves past twice the law's own, where a power as slow as s^(1/200) shows
 
 
-def edge_limit(image: Image, power: int, is_density: bool) -> Task:
-    """g^(power)(0+). A density that is known to behave like y^(index − 1) settles most cases at once."""
-    index, coefficient = (image.exponent.index, image.exponent.leading) if is_density else (None, None)
+def density_at_zero(image: Image, power: int) -> Task:
+    """f^(power)(0+). A density that is known to behave like y^(index − 1) settles most cases at once."""
+    facts = image.exponent.facts
+    index, coefficient = facts.index, facts.leading
     if index and index > power + 1:
         return Task.known(exactly(0))
-    if index and index % 1:
-        return Task.known(exactly((-1) ** (power + 1 - math.ceil(index)) * ctx.inf))
+    if index is not None and (index % 1 or (not index and facts.has_atom is False)):
+        return Task.known(exactly((-1) ** (power + 1 - max(1, math.ceil(index))) * ctx.inf))
     if index == power + 1 and coefficient:
         return Task(real(coefficient), lambda tolerance: rational(coefficient, mag(real(coefficient) / tolerance)))
-    start = image.exponent.far
+    first = _from_expansion(image.exponent, power, 32)
+    if first is None:
+        return searched_limit(image, power)
+    return _limit_task(first, 32, lambda bits: _from_expansion(image.exponent, power, bits))
+
+
+def _from_expansion(exponent: Exponent, power: int, bits: int) -> Real | None:
+    """A term s⁻ᵃ of ψ at infinity is a term y^(a−1)/Γ(a) of the density. None if φ has no expansion."""
+
+    def read(scale: Scale) -> Real | None:
+        phi = exponent.at_infinity(Expansion.variable(scale), bits + 16)
+        if phi is None:
+            return None
+        transform, wanted = (-phi).exp(), scale.x ** -(power + 1)
+        for monomial, coefficient in transform.terms:
+            a = -monomial.power_of(0)
+            slow = (monomial * scale.x**a).growth
+            if wanted < monomial and (slow or a.denominator > 1):
+                # A slowly varying factor acts like a small change of the power.
+                below = math.ceil(power - a) if a.denominator > 1 else int(power - a) + (slow > 0)
+                return ctx.inf * ctx.sign(coefficient.real) * (-1) ** max(0, below)
+        return transform.coefficient(wanted).real
+
+    with precision(bits + 8):
+        return established(read, exponent.facts.detail, power + 3)
+
+
+def searched_limit(image: Image, power: int) -> Task:
+    """g^(power)(0+), read from values of G at ever larger s. It serves where there is no formula to expand."""
+    start = 2 * image.exponent.octaves + _FAR
 
     def scaled_bound(far: int) -> Real:
         with precision(64):
@@ -40,25 +74,27 @@ def edge_limit(image: Image, power: int, is_density: bool) -> Task:
             raise Unreachable(estimate.cause)
         return estimate.value
 
+    def search(at_octave: Callable[[int, int], Real]) -> Task:
+        def to_bits(bits: int) -> Real:
+            with precision(bits + 48):
+                return limit(lambda far: at_octave(far, bits), start + bits, bits, "the limit at an edge")
+
+        return _limit_task(to_bits(_FIRST_BITS), _FIRST_BITS, to_bits)
+
     if tends_to_zero(scaled_bound, start):
         return Task.known(exactly(0))
     # s^(power+1)·G(s) has the same limit, unless lower powers of y make it infinite.
-    task = _limit_task(scaled_transform, start)
-    return _limit_task(nearby_value, start) if power and ctx.isinf(task.guess) else task
+    task = search(scaled_transform)
+    return search(nearby_value) if power and ctx.isinf(task.guess) else task
 
 
-def _limit_task(at_octave: Callable[[int, int], Real], start: int) -> Task:
-    def to_bits(bits: int) -> Real:
-        with precision(bits + 48):
-            return limit(lambda far: at_octave(far, bits), start + bits, bits, "the limit at the edge of the support")
-
-    first = to_bits(_FIRST_BITS)
+def _limit_task(first: Real, first_bits: int, to_bits: Callable[[int], Real]) -> Task:
     if not first or ctx.isinf(first):
         return Task(abs(first), lambda tolerance: exactly(first))
 
     def attempt(tolerance: Real) -> Estimate:
-        bits = max(_FIRST_BITS, mag(first) - mag(tolerance) + 6)
+        bits = max(first_bits, mag(first) - mag(tolerance) + 6)
         with precision(bits):
-            return rounded(first if bits == _FIRST_BITS else to_bits(bits), 2)
+            return rounded(first if bits == first_bits else to_bits(bits), 2)
 
     return Task(abs(first), attempt)

@@ -6,19 +6,20 @@ from dataclasses import replace
 from fractions import Fraction
 
 from ..exponents.model import Model
-from ..numerics.context import Real, ctx, mag, precision
+from ..numerics.context import Real, ctx, mag, octave, precision
 from ..numerics.elementary import log1p
 from ..numerics.errors import InputError, Unreachable
 from ..numerics.estimate import NEAR_ZERO, Estimate, Task, exactly, failure
 from .choice import Method
 from .continuous import Kind, continuous
 from .lattice import with_atoms
+from .transform import is_refuted
 
 _DEEPEST = 12_000  # bits below the saddle-point guess at which a positive value is still looked for
 
 
 def task_for(model: Model, kind: Kind, x: Fraction | float, derivative: int, method: Method) -> Task:
-    if kind == "pdf" and model.continuous is None:
+    if kind == "pdf" and (model.continuous is None or model.continuous.facts.span):
         raise InputError("this law is purely discrete and has no density; use cdf or sf")
     if isinstance(x, float) or x < model.shift:
         above = x > model.shift
@@ -36,15 +37,31 @@ def value(model: Model, kind: Kind, x: Fraction | float, derivative: int, method
     except Unreachable as stop:
         return failure(str(stop))
     # A derivative can be truly zero, and so can a density where the Lévy measure has gaps.
-    may_vanish = derivative or (kind == "pdf" and model.jumps.features)
+    may_vanish = derivative or (kind == "pdf" and model.jumps.facts.features)
     estimate = task.solve(bits, 2 * bits + 600 if may_vanish else _DEEPEST)
-    if not derivative and estimate.value < 0 and estimate.has_bits(16):
-        raise InputError("this is no probability law: its density or a probability came out negative")
-    if not derivative and estimate.value < 0:
-        return replace(estimate, value=ctx.zero)
-    if kind != "pdf" and estimate.value > 1:
-        return replace(estimate, value=ctx.one)
-    return estimate
+    estimate = replace(estimate, bits=max(estimate.bits, _closeness(model, x)))
+    return estimate if derivative else _in_range(model, kind, x, estimate)
+
+
+def _closeness(model: Model, x: Fraction | float) -> int:
+    """The bits that it takes to tell x from the nearest jump, which matters where either has been rounded."""
+    spans = [part.facts.span for part in model.jumps.parts()] + list(model.atoms)
+    if not isinstance(x, Fraction) or x <= model.shift:
+        return 0
+    gaps = [min((x - model.shift) % span, (model.shift - x) % span) for span in spans if span]
+    return max((octave(x - model.shift) - octave(gap) for gap in gaps if gap), default=0)
+
+
+def _in_range(model: Model, kind: Kind, x: Fraction | float, estimate: Estimate) -> Estimate:
+    """A value is moved into its range only within its error."""
+    nearest = max(estimate.value, ctx.zero) if kind == "pdf" else min(max(estimate.value, ctx.zero), ctx.one)
+    if ctx.isnan(estimate.value) or nearest == estimate.value:
+        return estimate
+    if abs(ctx.fsub(nearest, estimate.value, prec=64)) <= estimate.error:
+        return replace(estimate, value=nearest)
+    if isinstance(x, Fraction) and is_refuted(model.jumps, x - model.shift):
+        raise InputError("this is no probability law: the derivatives of its transform do not alternate in sign")
+    return failure("the value came out beyond its range by more than its error", estimate.method)
 
 
 def logarithm(model: Model, kind: Kind, x: Fraction | float, method: Method, bits: int) -> Estimate:

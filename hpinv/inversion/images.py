@@ -5,12 +5,14 @@ from __future__ import annotations
 from abc import ABC, abstractmethod
 from dataclasses import dataclass
 from fractions import Fraction
-from functools import cached_property
+from typing import ClassVar
 
 from ..exponents.base import Exponent
 from ..numerics.context import Complex, Real, ctx, extra, mag, precision
 from ..numerics.elementary import exp, expm1
+from ..numerics.memo import cached
 from ..numerics.series import Series, growth_bits
+from .invariants import checked_line
 
 
 @dataclass(frozen=True)
@@ -18,6 +20,8 @@ class Image(ABC):
     """G(s) = ∫ e⁻ˢʸ g(y) dy, where g belongs to the law with this exponent."""
 
     exponent: Exponent
+    #: How many times g is the integral of a density.
+    integrations: ClassVar[int] = 0
 
     @abstractmethod
     def log_bound(self, s: Real) -> Real:
@@ -36,7 +40,11 @@ class Image(ABC):
 
     def jump_scales(self) -> tuple[Fraction, ...] | None:
         """The jump sizes that could make |G| revive along a line, or None if there can be no revival."""
-        return None if self.exponent.monotone else self.exponent.features
+        return None if self.exponent.facts.is_complete else self.exponent.facts.features
+
+    def taken_out(self) -> tuple[Fraction, ...]:
+        """The delays of φ that G does not have."""
+        return ()
 
 
 @dataclass(frozen=True)
@@ -47,7 +55,7 @@ class Density(Image):
         return -self.exponent.value(s)
 
     def line(self, c: Real, h: Real, start: int, stop: int) -> list[Complex]:
-        return [ctx.exp(-value) for value in self.exponent.line(c, h, start, stop)]
+        return [ctx.exp(-value) for value in checked_line(self.exponent, c, h, start, stop)]
 
     def series(self, s: Real, r: Real, count: int) -> Series:
         return self.exponent.series(s, r, count - 1).exp_of_integral().scaled(exp(-self.exponent.value(s)))
@@ -57,7 +65,7 @@ class Density(Image):
 class BesideAtom(Image):
     """ψ − ψ(∞), for finitely many jumps. Left in, the atom would hide a small density."""
 
-    @cached_property
+    @cached
     def _excess(self) -> Exponent:
         return self.exponent.excess()
 
@@ -68,7 +76,7 @@ class BesideAtom(Image):
     def line(self, c: Real, h: Real, start: int, stop: int) -> list[Complex]:
         with extra(self._guard):
             atom = exp(-self.exponent.mass())
-            return [atom * expm1(-value) for value in self._excess.line(c, h, start, stop)]
+            return [atom * expm1(-value) for value in checked_line(self._excess, c, h, start, stop)]
 
     def series(self, s: Real, r: Real, count: int) -> Series:
         with extra(self._guard):
@@ -76,7 +84,7 @@ class BesideAtom(Image):
             whole = self._excess.series(s, r, count - 1).exp_of_integral().scaled(exp(rest))
             return whole.with_constant(expm1(rest)).scaled(exp(-self.exponent.mass()))
 
-    @cached_property
+    @cached
     def _guard(self) -> int:
         with precision(32):
             return mag(self.exponent.mass())
@@ -86,11 +94,13 @@ class BesideAtom(Image):
 class Survival(Image):
     """(1 − ψ)/s, the transform of the survival function. It is regular at 0 if the tail is light."""
 
+    integrations = 1
+
     def log_bound(self, s: Real) -> Real:
         return ctx.ln(-expm1(-self.exponent.value(s)) / s)
 
     def line(self, c: Real, h: Real, start: int, stop: int) -> list[Complex]:
-        values = self.exponent.line(c, h, start, stop)
+        values = checked_line(self.exponent, c, h, start, stop)
         return [expm1(-value) / ctx.mpc(-c, -k * h) for k, value in enumerate(values, start)]
 
     def series(self, s: Real, r: Real, count: int) -> Series:
@@ -105,6 +115,7 @@ class Cumulative(Image):
     """G/s, the transform of the integral of g."""
 
     inner: Image
+    integrations = 1
 
     def log_bound(self, s: Real) -> Real:
         return self.inner.log_bound(s) - ctx.ln(s)
@@ -120,3 +131,6 @@ class Cumulative(Image):
 
     def jump_scales(self) -> tuple[Fraction, ...] | None:
         return self.inner.jump_scales()
+
+    def taken_out(self) -> tuple[Fraction, ...]:
+        return self.inner.taken_out()

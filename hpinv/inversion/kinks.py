@@ -20,6 +20,7 @@ from ..numerics.context import Complex, Real, ctx, extra, mag, octave, real
 from ..numerics.elementary import exp
 from ..numerics.series import Series
 from .images import Image
+from .invariants import checked_line
 
 MAX_PRODUCTS = 3000
 Counts = tuple[int, ...]
@@ -44,7 +45,8 @@ class DelayedTerm(Image):
 
     def line(self, c: Real, h: Real, start: int, stop: int) -> list[Complex]:
         def compute() -> list[tuple[Complex, list[Complex]]]:
-            rows = zip(self.exponent.line(c, h, start, stop), *(kink.line(c, h, start, stop) for kink in self.kinks))
+            whole = checked_line(self.exponent, c, h, start, stop)
+            rows = zip(whole, *(kink.line(c, h, start, stop) for kink in self.kinks))
             return [self._split(ctx.mpc(c, k * h), phi, kinks) for k, (phi, *kinks) in enumerate(rows, start)]
 
         rows = self._shared(("line", c, h, start, stop), compute, stop - start)
@@ -72,7 +74,10 @@ class DelayedTerm(Image):
         return max(part.floor(unit) for part in (self.exponent, *self.kinks))
 
     def jump_scales(self) -> tuple[Fraction, ...] | None:
-        return tuple(b for b in self.exponent.features if b not in self.places and b < self.places[-1]) or None
+        return tuple(b for b in self.exponent.facts.features if b not in self.places and b < self.places[-1]) or None
+
+    def taken_out(self) -> tuple[Fraction, ...]:
+        return self.places
 
     def _split(self, s: Complex, phi: Complex, kinks: list[Complex]) -> tuple[Complex, list[Complex]]:
         """ψ₀(s) and each −V_b(s)."""

@@ -9,8 +9,9 @@ from math import lcm
 
 from ..exponents.base import Exponent
 from ..numerics.context import Real, check_time, ctx, mag, octave, precision, real
-from ..numerics.errors import Unreachable
+from ..numerics.errors import Unknown, Unreachable
 from ..numerics.estimate import Estimate, Task, exactly, rounded, total
+from ..numerics.exact import common_divisor
 from .choice import Method
 from .continuous import Kind, continuous
 
@@ -75,16 +76,24 @@ def with_atoms(
     if guess < ctx.ldexp(1, -150):
         guess = largest_term(ctx.ldexp(guess, -50))
 
+    def headroom(distance: Fraction) -> int:
+        """log₂ of a bound on g at that distance from 0. Each derivative can bring a factor of 1/distance."""
+        if rest is None or kind != "pdf":
+            return 0
+        return 64 + (derivative + 1) * (2 * rest.octaves + max(0, 1 - octave(distance)) + derivative.bit_length())
+
     def attempt(tolerance: Real) -> Estimate:
         bits = max(32, mag(guess or ctx.one) - mag(tolerance) + 60)
-        # A density can be large where a probability cannot, and right at a point it can be infinite.
-        negligible = ctx.ldexp(tolerance, -8 - (64 + 2 * rest.octaves if rest and kind == "pdf" else 0))
-        below, beyond = listed(bits, ctx.zero if kind == "pdf" and _may_be_a_point(atoms, x) else negligible)
+        # A density can be large where a probability cannot, and the more so the nearer x is to a point.
+        grain = common_divisor(atoms)
+        is_singular = rest and kind == "pdf" and not x % grain and _may_be_infinite(rest, derivative)
+        negligible = ctx.ldexp(tolerance, -8 - headroom(x % grain or grain))
+        below, beyond = listed(bits, ctx.zero if is_singular else negligible)
         share = ctx.ldexp(tolerance, -len(below).bit_length() - 2)
         with precision(bits):
             parts = [rounded(beyond), Estimate(ctx.zero, ctx.ldexp(tolerance, -8), "direct")]
         for y, mass in below:
-            if y != x and mass < (share if kind != "pdf" else negligible / len(below)):
+            if y != x and mass < ctx.ldexp(share, -headroom(x - y)):
                 parts.append(Estimate(ctx.zero, share, "direct"))
                 continue
             part = task(y).attempt(share / mass).times(mass)
@@ -96,8 +105,12 @@ def with_atoms(
     return Task(guess, attempt)
 
 
-def _may_be_a_point(atoms: Mapping[Fraction, Fraction], x: Fraction) -> bool:
-    return x < 10_000 * min(atoms) and not lcm(*(jump.denominator for jump in atoms)) % x.denominator
+def _may_be_infinite(rest: Exponent, derivative: int) -> bool:
+    """Whether the density, or its derivative, may be infinite at 0."""
+    try:
+        return bool(ctx.isinf(continuous(rest, "pdf", Fraction(0), derivative, "auto").attempt(ctx.one).value))
+    except Unknown:
+        return True
 
 
 def _beyond(atoms: Mapping[Fraction, Fraction], y: Fraction) -> Real:

@@ -17,13 +17,13 @@ from ..numerics.exact import MAX_DIGITS, whole_number
 from ..numerics.series import Series
 from .extrapolation import Polynomial, Rational, amplification_bits, bulirsch_stoer_factor
 from .images import Image
-from .ripples import highest_ripple
 from .saddle import Saddle
 
 NAME = "post-widder"
 DEFAULT_MAX_ORDER = 4000
 LARGEST_ORDER = 100_000
 _MOST_ORDERS = 500
+_STILL_STEPS, _STILL_MARGIN = 3, 64  # for how long, and how far off, rational extrapolants are allowed to stall
 EXTRAPOLATIONS = ("polynomial", "rational")
 
 
@@ -105,11 +105,11 @@ def first_step(saddle: Saddle) -> int:
     return max(1 if saddle.image.exponent.costs.series < 1000 else 4, int(min(saddle.narrowness, 1e6) / 4))
 
 
-def invert(saddle: Saddle, tolerance: Real, settings: PostWidder, rounds: int = 8) -> Estimate:
+def invert(saddle: Saddle, tolerance: Real, ripple: Real, settings: PostWidder, rounds: int = 8) -> Estimate:
     bits = max(8, mag(saddle.size) - mag(tolerance))
     limit = settings.max_order or DEFAULT_MAX_ORDER
     # The kernel of order k passes a frequency t only if k is about (tx)².
-    lowest = int(min((highest_ripple(saddle, tolerance) * real(saddle.x)) ** 2 / 8, 1e9))
+    lowest = int(min((ripple * real(saddle.x)) ** 2 / 8, 1e9))
     best = failure("", NAME)
     schedules = [list(settings.orders)] if settings.orders else _schedules(saddle, bits, limit, lowest)
     for orders, _ in zip(schedules, range(rounds)):
@@ -186,6 +186,8 @@ def _extrapolated(
     if settings.precision:
         working = math.ceil(settings.precision * BITS_PER_DIGIT)
     best, values, noise, quotient, polynomial = failure("", NAME), [], Polynomial(), Rational(), Polynomial()
+    plain: list[int] = []
+    may_jump = not saddle.image.exponent.facts.is_complete
     with precision(working):
         x = real(saddle.x)
         factor = exp(tilt * x)
@@ -202,12 +204,13 @@ def _extrapolated(
                 return best, 0
             error = fixed(error + ctx.ldexp(abs(value), lost), shift) + count
             rounding = abs(noise.add(order, (-1) ** count * error))
-            values.append(
-                fixed(quotient.add(order, value), shift) if rational else polynomial.add(order, fixed(value, shift))
-            )
+            plain.append(polynomial.add(order, fixed(value, shift)))
+            values.append(fixed(quotient.add(order, value), shift) if rational else plain[-1])
             if settings.orders and count < len(orders):
                 continue
-            spread = _spread(values, orders[0], order, may_jump=not saddle.image.exponent.monotone)
+            spread = _spread(plain, orders[0], order, may_jump)
+            if rational and spread is not None:
+                spread = _rational_spread(values, plain[-1], spread, orders[0], order, may_jump)
             error = ctx.inf if spread is None or order < lowest else unit * (spread + rounding)
             if error <= best.error or (spread or 0) > rounding * count * order * 64:  # only noise is forgiven
                 best = Estimate(unfixed(values[-1], shift) * factor, error, NAME, order, working)
@@ -230,3 +233,13 @@ def _spread(values: list[int], first: int, last: int, may_jump: bool) -> int | N
     step = max(abs(values[-1] - values[-2]), abs(values[-2] - values[-3]) // 2)
     factor = bulirsch_stoer_factor(first, last) * len(values) / 2
     return step * math.ceil(factor * 32 * math.sqrt(last) if may_jump else factor)
+
+
+def _rational_spread(values: list[int], plain: int, plain_spread: int, first: int, last: int, may_jump: bool) -> int:
+    """Rational extrapolants can stand still for several steps short of the limit.
+
+    So they are judged by the polynomial one, unless a longer run of them, with a wide margin, says more.
+    """
+    own = [_spread(values[: len(values) - back], first, last, may_jump) for back in range(_STILL_STEPS)]
+    by_polynomial = abs(values[-1] - plain) + plain_spread
+    return by_polynomial if None in own else min(by_polynomial, _STILL_MARGIN * max(own))  # type: ignore[operator, type-var]

@@ -6,19 +6,22 @@ from dataclasses import dataclass, replace
 from fractions import Fraction
 from itertools import takewhile
 
+from ..exponents.base import Exponent
 from ..exponents.model import Model
 from ..numerics.context import Real, check_time, ctx, fraction, mag, octave, precision, real, two_to
-from ..numerics.errors import Unreachable
+from ..numerics.elementary import log1p
+from ..numerics.errors import Unknown, Unreachable
 from ..numerics.estimate import Estimate, exactly, failure, rational
 from ..numerics.exact import MAX_OCTAVES
 from .choice import Method
-from .continuous import Kind
+from .continuous import NO_LOWER_END, Kind
 from .functions import value
 from .lattice import masses
 
 _ROUGH_BITS = 26
 _MAX_STEPS = 400
 _MOST_RETREATS = 2
+_LEVEL = 16  # φ counts as level where it gains less than this fraction of itself in an octave
 
 
 @dataclass(frozen=True)
@@ -51,6 +54,8 @@ def quantile(model: Model, kind: Kind, p: Fraction, method: Method, bits: int) -
     """The least x with cdf(x) ≥ p, or with sf(x) ≤ p."""
     if p > Fraction(1, 2):
         kind, p = ("sf" if kind == "cdf" else "cdf"), 1 - p
+    if kind == "cdf" and not p and not model.jumps.facts.starts_at_zero:
+        return failure(NO_LOWER_END)
     if (kind == "cdf" and not p) or not (model.parts or model.atoms):
         return rational(model.shift, bits)
     if not p:
@@ -68,11 +73,18 @@ def quantile(model: Model, kind: Kind, p: Fraction, method: Method, bits: int) -
 def _on_a_jump(search: _Search, bits: int) -> Fraction | None:
     """The quantile, if the distribution function jumps across the level."""
     model = search.model
-    with precision(32):
-        if ctx.isinf(model.jumps.mass()):
-            return None
+    if not _may_start_at_a_jump(search):
+        return None
     if search.is_reached(Fraction(0), bits):
         return Fraction(0)
+    if model.parts and (span := model.jumps.facts.span):
+        low, high = 0, 1
+        while not search.is_reached(high * span, bits):  # each call checks the time
+            low, high = high, high + high // 2 + 1
+        while high - low > 1:
+            middle = (low + high) // 2
+            low, high = (low, middle) if search.is_reached(middle * span, bits) else (middle, high)
+        return high * span
     if not model.atoms:
         return None
     top = min(model.atoms)
@@ -87,24 +99,52 @@ def _on_a_jump(search: _Search, bits: int) -> Fraction | None:
     return None if model.parts and search.is_reached(just_before, bits) else points[high]
 
 
-def _start(search: _Search) -> Real:
-    """A central point: where φ(1/x) = 1, which is the mean of a narrow law."""
+def _may_start_at_a_jump(search: _Search) -> bool:
+    """An atom of unknown size is no larger than ψ at any point."""
     exponent = search.model.jumps
     with precision(32):
-        level = min(ctx.one, exponent.mass() / 2)
-    low, high = -1, 1
+        try:
+            return bool(ctx.isfinite(exponent.mass()))
+        except Unknown:
+            level = real(search.p if search.kind == "cdf" else 1 - search.p)
+            far = (exponent.value(two_to(exponent.octaves + octaves)) for octaves in (0, 8, 16, 32))
+            return bool(search.model.atoms) or all(2 * ctx.exp(-phi) > level for phi in far)
+
+
+def _start(search: _Search) -> Real:
+    """A central point: where φ(1/x) = 1, which is the mean of a narrow law.
+
+    Where φ is nearly level, the law is spread over many octaves, and φ(1/x) is itself close to −log F(x).
+    """
+    exponent = search.model.jumps
     with precision(48):
-        while exponent.value(two_to(low)) > level and low > -MAX_OCTAVES:
-            low, high = 2 * low, low
-        while exponent.value(two_to(high)) < level and high < MAX_OCTAVES:
-            low, high = high, 2 * high
-        while high - low > 1:
-            middle = (low + high) // 2
-            low, high = (low, middle) if exponent.value(two_to(middle)) > level else (middle, high)
-        s = two_to(low)
+        try:
+            level = min(ctx.one, exponent.mass() / 2)
+        except Unknown:
+            level = ctx.one
+        wanted = -log1p(-real(search.p)) if search.kind == "sf" else level
+        for _ in range(_MAX_STEPS):
+            s = _crossing(exponent, level)
+            height = exponent.value(s)
+            if level <= wanted or exponent.value(2 * s) - height > height / _LEVEL:
+                break
+            level = max(wanted, min(level, height) / _LEVEL)
         for _ in range(2):
-            s *= min(2, level / exponent.value(s))
+            s *= max(0.5, min(2, level / exponent.value(s)))
         return 1 / s
+
+
+def _crossing(exponent: Exponent, level: Real) -> Real:
+    """The power of two at which φ is just below a level, within the range of quantiles."""
+    low, high, most = -1, 1, MAX_OCTAVES * 63 // 64
+    while exponent.value(two_to(low)) > level and low > -most:
+        low, high = max(2 * low, -most), low
+    while exponent.value(two_to(high)) < level and high < most:
+        low, high = high, min(2 * high, most)
+    while high - low > 1:
+        middle = (low + high) // 2
+        low, high = (low, middle) if exponent.value(two_to(middle)) > level else (middle, high)
+    return two_to(low)
 
 
 def _rough(search: _Search) -> Fraction:

@@ -4,12 +4,12 @@ from __future__ import annotations
 
 import math
 from fractions import Fraction
-from functools import cached_property
 
 from ..numerics.context import Real, check_time, ctx, extra, mag, octave, precision, real, round_up, two_to, unfixed
-from ..numerics.elementary import exp
+from ..numerics.elementary import exp, expm1
 from ..numerics.errors import Unreachable
-from .images import Image
+from ..numerics.memo import cached
+from .images import Image, Survival
 
 _MAX_STEPS = 20_000
 _HOPELESS = 1 << 12  # bits by which log G exceeds sx: such a point is nowhere near the saddle
@@ -44,11 +44,11 @@ class Saddle:
         """The bits that s·x and φ take up before their fractional parts, for s within `reach` of the saddle."""
         return max(0, mag(abs(self.s) + reach) + self.scale + 1, mag(self.energy))
 
-    @cached_property
+    @cached
     def floor(self) -> Real:
         return self.image.floor(self.unit)
 
-    @cached_property
+    @cached
     def width(self) -> Real:
         """The distance in s over which E rises by 1/2: one over the tilted law's standard deviation."""
         steps = self._stride
@@ -59,20 +59,29 @@ class Saddle:
             steps = steps * 2 if rise < 1.5 else steps // 3
         raise Unreachable("the law is too narrow here to resolve")
 
-    @cached_property
+    @cached
     def narrowness(self) -> float:
         """x over the tilted standard deviation."""
         return float(self.width * real(self.x))
 
-    @cached_property
+    @cached
     def height(self) -> Real:
         """e^E, which bounds the mass of g near x."""
         return exp(self.energy)
 
-    @cached_property
+    @cached
     def size(self) -> Real:
         """The saddle-point approximation, taken low so that one pass is usually enough."""
         return self.height * self.width * max(self.width, abs(self.s)) ** self.power / 32
+
+    @cached
+    def ceiling(self) -> Real:
+        """Chernoff's bound on a probability, with room for the rounding of E. A density has none."""
+        if self.power or not self.image.integrations:
+            return ctx.inf
+        # G(s) is at least g(x)·∫ e⁻ˢʸ dy, over y < x for the survival function and over y > x for an integral.
+        share = abs(expm1(self.s * real(self.x))) if isinstance(self.image, Survival) else 1
+        return 2 * self.height * abs(self.s) / share
 
     def _energy(self, m: int) -> Real:
         if m not in self._energies:

@@ -5,6 +5,7 @@ from __future__ import annotations
 from collections.abc import Callable
 from fractions import Fraction
 
+from ..exponents.base import Exponent
 from ..exponents.model import Model
 from ..numerics.context import Real, ctx, extra, mag, octave, precision, real
 from ..numerics.errors import Unreachable
@@ -74,9 +75,22 @@ def approximant(model: Model, kind: Kind, x: Fraction, order: int, bits: int) ->
     return Estimate(ctx.zero, found.error + abs(found.value), cause=NEAR_ZERO)
 
 
+def is_refuted(exponent: Exponent, x: Fraction) -> bool:
+    """Whether a derivative of ψ on the real axis is seen to have the wrong sign, as a negative density near x makes."""
+    try:
+        for order in (64, 1024):
+            with precision(128 + order):
+                series = Density(exponent).series(order / real(x), order / real(x), 2 * order)
+                if any(series.at(j) < -256 * series.error_at(j) for j in range(2 * order)):
+                    return True
+    except Unreachable:
+        pass
+    return False
+
+
 def _conditioning(model: Model, s: Fraction, n: int) -> int:
     """Bits for the rounding of s, which e⁻ˢᵘ and n-th powers amplify."""
-    return n.bit_length() + (max(0, octave(s) + model.jumps.octaves) if s and model.jumps.features else 0) + 16
+    return n.bit_length() + (max(0, octave(s) + model.jumps.octaves) if s and model.jumps.facts.features else 0) + 16
 
 
 def _without_cancellation(compute: Callable[[], tuple[Real, Real]], bits: int, guard: int) -> Estimate:

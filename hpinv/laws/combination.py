@@ -6,10 +6,10 @@ import operator
 from collections import Counter
 from collections.abc import Callable
 from fractions import Fraction
-from functools import cached_property
 from typing import Any
 
 from ..exponents.model import Model
+from ..numerics.memo import cached
 from .definition import Formulas, latex_of
 from .law import Law
 from .parameters import Exact, Rounder, arithmetic, parameter, text_of
@@ -27,7 +27,7 @@ class Combination(Law):
     def _constructor(self) -> Callable[..., Any]:
         return combined
 
-    @cached_property
+    @cached
     def _key(self) -> Any:
         return frozenset(Counter(self._parameters["terms"]).items()), self._parameters["shift"]
 

@@ -5,14 +5,13 @@ from __future__ import annotations
 import inspect
 from abc import ABC, abstractmethod
 from collections.abc import Callable, Mapping
-from functools import cached_property
 from typing import Any, NamedTuple
 
 from ..exponents.model import Model
 from ..numerics.context import exclusive
 from ..numerics.errors import InputError, OutOfTime, Unreachable, shown
 from ..numerics.exact import is_sympy
-from ..numerics.memo import Memo
+from ..numerics.memo import Memo, cached
 from .parameters import Rounder, exact, free_names, leaves, text_of
 
 FIRST_SHARPNESS = 1024  # bits of an irrational parameter; enough for 100 digits
@@ -53,7 +52,7 @@ class Definition(ABC):
         """Symbols in the parameters that are variables of integration."""
         return set()
 
-    @cached_property
+    @cached
     def _free_names(self) -> set[str]:
         inner = [leaf._free_names for leaf in leaves(self._parameters) if isinstance(leaf, Definition)]
         return (free_names(self._parameters) - self._bound_names).union(*inner)
@@ -126,7 +125,7 @@ class Definition(ABC):
         with exclusive():
             return self._substituted({name: exact(value, name) for name, value in named.items()})
 
-    @cached_property
+    @cached
     def _key(self) -> Any:
         return self._constructor, tuple(
             _mapped(value, lambda leaf: leaf, frozenset) for value in self._parameters.values()

@@ -3,21 +3,26 @@
 from __future__ import annotations
 
 import hashlib
+import math
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from fractions import Fraction
-from functools import cached_property
 from typing import Any
 
 import mpmath
 
 from ..numerics.context import Real, check_time, ctx, exclusive, mag, precision, real
-from ..numerics.errors import InputError, OutOfTime, Unreachable, shown
+from ..numerics.errors import InputError, OutOfTime, Unknown, Unreachable, shown
+from ..numerics.memo import cached
 from ..quadrature.rule import Divergent, check_ends
 from ..quadrature.segment import End, Function, Piece
+from ..symbolic.facts.classes import is_completely_monotone
+from ..symbolic.facts.ends import ExpressionEnds
 from ..symbolic.landmarks import grid, octaves_of, peaks, program_peaks
 from ..symbolic.program import Program, Undefined
+from ..symbolic.symbols import Expr
 from ..symbolic.waves import may_oscillate
+from .parameters import Rounder
 
 _CALLABLE_OCTAVES = 24
 
@@ -47,7 +52,7 @@ class Wrapped:
             raise Undefined(f"the density is {value} at u = {ctx.nstr(u, 8)}")
         return ctx.convert(value)
 
-    @cached_property
+    @cached
     def _constants(self) -> set[float]:
         """Floats that stand in the function's code, and so mean just what they are."""
         return {
@@ -85,14 +90,24 @@ def real_valued(function: Function, what: str, variable: str, signed: bool = Fal
     return checked
 
 
-def expression_piece(program: Program, low: End, high: End, what: str) -> Piece:
-    octaves = octaves_of(program.expr)
-    points = grid(low, high, octaves)
+def expression_piece(program: Program, low: Expr, high: Expr, rounded: Rounder, what: str) -> Piece:
+    octaves, start, stop = octaves_of(program.expr), rounded.end(low), rounded.end(high)
+    points = grid(start, stop, octaves)
     density = real_valued(program, what, str(program.variable))
     _check_values(density, points, what)
-    landmarks = program_peaks(program, points)
-    _check_values(density, [real(mark) for mark in landmarks], what, must_have_values=False)
-    return Piece(density, low, high, landmarks, octaves, oscillates=may_oscillate(program.expr, program.variable))
+    bumps = program_peaks(program, points)
+    _check_values(density, [real(mark) for mark in bumps], what, must_have_values=False)
+    return Piece(
+        density,
+        start,
+        stop,
+        list(bumps),
+        octaves,
+        oscillates=may_oscillate(program.expr, program.variable),
+        ends=ExpressionEnds(program, low, high),
+        widths=list(bumps.items()),
+        is_monotone=(start, stop) == (0, math.inf) and is_completely_monotone(program.expr, program.variable),
+    )
 
 
 def callable_piece(function: Wrapped, low: End, high: End, what: str) -> Piece:
@@ -101,15 +116,30 @@ def callable_piece(function: Wrapped, low: End, high: End, what: str) -> Piece:
     points = [point for point in grid(low, high, _CALLABLE_OCTAVES, 6) if abs(mag(point)) < 70]
     _check_values(density, points, what)
     _check_digits(density, points)
-    return Piece(density, low, high, peaks(lambda u: [density(u) * u], points), _CALLABLE_OCTAVES, oscillates=None)
+    bumps = peaks(lambda u: [density(u) * u], points)
+    return Piece(density, low, high, list(bumps), _CALLABLE_OCTAVES, oscillates=None, widths=list(bumps.items()))
 
 
-def check_integrable(pieces: Sequence[Piece], weight: Function, condition: str, variable: str) -> None:
+def check_integrable(
+    pieces: Sequence[Piece], weight: Function, condition: str, variable: str, small: int = 1, is_sharp: bool = True
+) -> None:
+    """`weight` is at least of the order of min(1, u^small), and if `is_sharp` no more."""
+    doubtful = []
+    for piece in pieces:
+        try:
+            end = piece.ends.divergent_end(small, 0) if piece.ends else None
+            if end:
+                raise InputError(f"{condition}, but the integral diverges at {variable} = {end}")
+            doubtful += [] if piece.ends and is_sharp and piece.ends.is_exact else [piece]
+        except Unknown:
+            doubtful.append(piece)
     try:
         with precision(32):
-            check_ends((segment for piece in pieces for segment in piece.segments()), weight)
+            check_ends((segment for piece in doubtful for segment in piece.segments()), weight)
     except Divergent as divergent:
-        raise InputError(f"{condition}, but the integral diverges at {variable} = {divergent.end}") from None
+        raise InputError(
+            f"{condition}, but as far as samples show, the integral diverges at {variable} = {divergent.end}"
+        ) from None
     except OutOfTime:
         raise
     except Unreachable as stop:

@@ -5,7 +5,6 @@ from __future__ import annotations
 import math
 from collections.abc import Callable
 from fractions import Fraction
-from functools import cached_property
 from typing import Any
 
 import sympy
@@ -14,8 +13,9 @@ from ..exponents.mapped import MappedMeasure
 from ..exponents.mixture import Mixture
 from ..exponents.model import Model
 from ..exponents.truncated import Truncated
-from ..numerics.context import ctx, exclusive
+from ..numerics.context import exclusive
 from ..numerics.errors import InputError, shown
+from ..numerics.memo import cached
 from ..quadrature.segment import Piece
 from ..symbolic.derive import derived
 from ..symbolic.inverse import peeled
@@ -101,11 +101,11 @@ class Integral(Law):
             laws = [self._inverted(stretch) for stretch in self._stretches(FIRST_SHARPNESS) if stretch.kernel.has(T)]
             return "symbolic" if all(law and law.derivatives == "symbolic" for law in laws) else "quadrature"
 
-    @cached_property
+    @cached
     def _laws(self) -> dict[Stretch, Law | None]:
         return {}
 
-    @cached_property
+    @cached
     def _stationary(self) -> Law | None:
         """The same law by its Lévy density, where an exponential kernel and the driver allow it."""
         kernel, driver, _, control, domain = self._parameters.values()
@@ -149,10 +149,12 @@ class Integral(Law):
                     poisson = Model(MappedMeasure(piece, critical_values(piece)[0], stretch.edges(rounded)))
                 models += [poisson.rescaled(jump, rate) for jump, rate in driver.atoms.items()]
             if driver.continuous:
-                check_integrable([piece], driver.continuous.value, _CONDITION, "t")
-                models.append(Model(Mixture(piece, driver.continuous, *critical_values(piece))))
+                edges, is_bounded = critical_values(piece)
+                is_sharp = is_bounded and driver.continuous.facts.moments.value > 1
+                check_integrable([piece], driver.continuous.value, _CONDITION, "t", is_sharp=is_sharp)
+                models.append(Model(Mixture(piece, driver.continuous, edges, is_bounded)))
             if driver.shift:
-                models.append(Model(shift=driver.shift * total(piece, lambda u: u, rounded, "∫ kernel·control dt")))
+                models.append(Model(shift=driver.shift * total(piece, 1, rounded, "∫ kernel·control dt")))
         return Model.sum(models)
 
     def _formulas(self) -> Formulas:
@@ -198,5 +200,5 @@ class Integral(Law):
 
 def _measure_of(stretch: Stretch, piece: Piece, rounded: Rounder) -> Fraction:
     if stretch.control.has(T) or (stretch.high - stretch.low).is_infinite:
-        return total(piece, lambda u: ctx.one, rounded, "where the kernel is constant, ∫ control dt")
+        return total(piece, 0, rounded, "where the kernel is constant, ∫ control dt")
     return rounded(stretch.control * (stretch.high - stretch.low))

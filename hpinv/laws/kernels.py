@@ -10,9 +10,10 @@ import sympy
 
 from ..exponents.mapped import Edge
 from ..numerics.context import Real, ctx, fraction, mag, precision, real
-from ..numerics.errors import InputError, Unreachable
-from ..quadrature.rule import Divergent, integrate
-from ..quadrature.segment import Function, Piece
+from ..numerics.errors import InputError, Unknown, Unreachable
+from ..quadrature.rule import integrate
+from ..quadrature.segment import Piece
+from ..symbolic.facts.ends import ExpressionEnds
 from ..symbolic.inverse import peeled, turning_bases
 from ..symbolic.landmarks import grid, peaks
 from ..symbolic.pieces import end_of, inside, merged, roots, split
@@ -36,12 +37,20 @@ class Stretch(NamedTuple):
 
     def piece(self, rounded: Rounder) -> Piece:
         """The control measure, with the kernel as its map. Both are checked for sign."""
-        low, high = rounded.end(self.low), rounded.end(self.high)
-        control = expression_piece(Program(self.control, T), low, high, "the control density")
-        kernel = expression_piece(Program(self.kernel, T), low, high, "the kernel")
-        landmarks = sorted({*control.landmarks, *kernel.landmarks})
-        octaves, oscillates = max(control.octaves, kernel.octaves), may_oscillate(self.kernel * self.control, T)
-        return Piece(control.density, low, high, landmarks, octaves, kernel.density, oscillates)
+        programs = Program(self.control, T), Program(self.kernel, T)
+        control = expression_piece(programs[0], self.low, self.high, rounded, "the control density")
+        kernel = expression_piece(programs[1], self.low, self.high, rounded, "the kernel")
+        return Piece(
+            control.density,
+            control.low,
+            control.high,
+            sorted({*control.landmarks, *kernel.landmarks}),
+            max(control.octaves, kernel.octaves),
+            kernel.density,
+            may_oscillate(self.kernel * self.control, T),
+            ExpressionEnds(programs[0], self.low, self.high, programs[1]),
+            control.widths,
+        )
 
     def edges(self, rounded: Rounder) -> list[Edge]:
         found = []
@@ -62,14 +71,13 @@ def stretches(kernel: Expr, control: Expr, low: Expr, high: Expr, bits: int) -> 
     return found
 
 
-def total(piece: Piece, factor: Function, rounded: Rounder, what: str) -> Fraction:
-    """An integral that becomes a parameter of the model."""
+def total(piece: Piece, power: int, rounded: Rounder, what: str) -> Fraction:
+    """∫ kernel^power·control dt, which becomes a parameter of the model."""
     rounded.has_rounded = True
-    try:
-        with precision(rounded.bits):
-            return fraction(integrate(piece.segments(), factor))
-    except Divergent as divergent:
-        raise InputError(f"{what} must be finite, but it diverges at t = {divergent.end}") from None
+    if piece.ends and (end := piece.ends.divergent_end(power, power)):
+        raise InputError(f"{what} must be finite, but it diverges at t = {end}")
+    with precision(rounded.bits):
+        return fraction(integrate(piece.segments(), lambda u: u**power))
 
 
 def critical_values(piece: Piece) -> tuple[list[Fraction], bool]:
@@ -77,15 +85,18 @@ def critical_values(piece: Piece) -> tuple[list[Fraction], bool]:
     kernel = piece.jump
     assert kernel is not None
     turns = peaks(lambda t: [kernel(t), -kernel(t)], grid(piece.low, piece.high, piece.octaves), 48)
-    bounded, values = True, [kernel(real(turn)) for turn in turns]
+    values = [kernel(real(turn)) for turn in turns]
     for segment in piece.segments():
         for way in (1, -1) if segment.unbounded else (-1,):
             try:
                 near, far = (segment.rung(way * (piece.octaves + 64) * step).u for step in (1, 4))
             except Unreachable:
                 near, far = ctx.zero, ctx.one
-            bounded &= far <= near * (1 + 2.0**-40)
             values += [far] if mag(far - near) < mag(far) - 30 else []
+    try:
+        bounded = bool(piece.ends and piece.ends.has_bounded_jumps())
+    except Unknown:
+        bounded = False
     return sorted({fraction(value) for value in values if abs(mag(value)) < 1 << 16}), bounded
 
 

@@ -4,19 +4,19 @@ from __future__ import annotations
 
 import math
 from collections.abc import Callable
-from functools import cached_property
 from typing import Any
 
 import sympy
 
-from ..exponents.base import Exponent
-from ..exponents.formula import Formula
+from ..exponents.formula import Derived
 from ..exponents.model import Model
 from ..numerics.context import exclusive
 from ..numerics.errors import InputError, shown
 from ..numerics.exact import is_sympy
+from ..numerics.memo import cached
 from ..symbolic.derive import derived
 from ..symbolic.pieces import Part, split, unswitched
+from ..symbolic.spelling import respelt
 from ..symbolic.symbols import Expr, s, to_sympy, u
 from ..symbolic.waves import may_oscillate
 from . import levy_measure
@@ -99,7 +99,7 @@ class LevyLaw(Law):
                 return "quadrature"
             return "symbolic" if self._terms is not None or self._usable_exponent() is not None else "quadrature"
 
-    @cached_property
+    @cached
     def _parts(self) -> list[Part] | None:
         """None for a callable, and where a free parameter decides which branch is active."""
         density, _, (low, high), *_ = self._symbols()
@@ -114,11 +114,11 @@ class LevyLaw(Law):
         except (InputError, TypeError):
             return None
 
-    @cached_property
+    @cached
     def _terms(self) -> list[tuple[Expr, ...]] | None:
         return None if self._parts is None else levy_measure.terms_of(self._parts)
 
-    @cached_property
+    @cached
     def _derived(self) -> Formulas:
         """The checked closed forms of the density's part."""
         if self._terms is not None:
@@ -181,6 +181,4 @@ class LevyLaw(Law):
 def _with_formula(model: Model, expr: Expr) -> Model:
     measure = model.continuous
     assert measure is not None
-    formula: Exponent = Formula(expr, s, measure)
-    formula.features = measure.features
-    return Model(formula, atoms=model.atoms, shift=model.shift)
+    return Model(Derived(respelt(expr, s), s, measure), atoms=model.atoms, shift=model.shift)

@@ -51,7 +51,7 @@ def of_callable(function: Wrapped, low: Fraction, high: End) -> Exponent:
 
 def of_parts(parts: list[Part], rounded: Rounder, recognise: bool) -> Exponent:
     programs = [Program(part.expr, u) for part in parts]
-    pieces = [expression_piece(p, rounded(a), rounded.end(b), _WHAT) for p, (_, a, b) in zip(programs, parts)]
+    pieces = [expression_piece(p, a, b, rounded, _WHAT) for p, (_, a, b) in zip(programs, parts)]
     _check_integrable(pieces)
     continuations = [
         Continuation(real_valued(program, _WHAT, "u", signed=True), _reach(part, rounded))
@@ -63,8 +63,8 @@ def of_parts(parts: list[Part], rounded: Rounder, recognise: bool) -> Exponent:
         if waves is None:
             return Measure(pieces, continuations)
         # The crests of the waves are no landmarks; the bumps of their mean are.
-        mean = expression_piece(Program(waves[0], u), pieces[-1].low, pieces[-1].high, _WHAT)
-        pieces[-1] = replace(pieces[-1], landmarks=mean.landmarks)
+        mean = expression_piece(Program(waves[0], u), parts[-1].low, parts[-1].high, rounded, _WHAT)
+        pieces[-1] = replace(pieces[-1], landmarks=mean.landmarks, widths=mean.widths)
         return WavyMeasure(pieces, continuations, mean.density, Rounder(16)(waves[1]))
     terms = [Term(rounded(c), rounded(a), rounded(b), rounded(low), rounded.end(high)) for c, a, b, low, high in found]
     if not any(term.low or isinstance(term.high, Fraction) for term in terms):

@@ -30,8 +30,8 @@ def pieces(p: Expr, rounded: Rounder) -> list[Piece]:
     parts = split(p, ALPHA, sympy.S.Zero, sympy.S.One, rounded.bits)
     if not parts:
         raise InputError("p must be a density on (0, 1) that is not zero everywhere")
-    found = [expression_piece(Program(e, ALPHA), rounded(a), rounded(b), "the density p") for e, a, b in parts]
-    check_integrable(found, lambda alpha: ctx.one, "p must have a finite integral over (0, 1)", "alpha")
+    found = [expression_piece(Program(e, ALPHA), a, b, rounded, "the density p") for e, a, b in parts]
+    check_integrable(found, lambda alpha: ctx.one, "p must have a finite integral over (0, 1)", "alpha", small=0)
     return found
 
 

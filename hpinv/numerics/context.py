@@ -10,7 +10,7 @@ import math
 import os
 import threading
 import time
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from fractions import Fraction
 from typing import Any, TypeAlias
@@ -31,6 +31,8 @@ LN2 = math.log(2)
 BITS_PER_DIGIT = math.log2(10)
 NO_SIZE = -(1 << 62)  # the `mag` of zero: an integer, so that sizes can be added
 MAX_BITS = 1 << 24  # GMP ends the whole process when asked for an integer that is too long
+_BITS_IN_A_SECOND = 8192  # at which Bessel and gamma functions take about that long
+_MORE_TIME = "set the environment variable HPINV_TIME_LIMIT to more seconds"
 _TOO_MANY_BITS = "the working precision would exceed five million digits"
 
 _lock = threading.RLock()
@@ -73,7 +75,27 @@ def own_clock(seconds: float) -> Iterator[None]:
 def check_time() -> None:
     """Stop a long loop once the time limit has passed."""
     if time.monotonic() > _deadline:
-        raise OutOfTime("the time limit was reached; set the environment variable HPINV_TIME_LIMIT to more seconds")
+        raise OutOfTime(f"the time limit was reached; {_MORE_TIME}")
+
+
+def check_special_bits(allowance: int = 1) -> None:
+    """Stop before one call of a special function, whose cost is near bits², would outlast the time that is left."""
+    check_time()
+    if ctx.prec > allowance * _BITS_IN_A_SECOND * math.sqrt(max(1.0, _deadline - time.monotonic())):
+        raise OutOfTime(f"a special function at {ctx.prec} bits would outlast the time limit; {_MORE_TIME}")
+
+
+def _interruptible(function: Callable[..., Any]) -> Callable[..., Any]:
+    def checked(*arguments: Any, **options: Any) -> Any:
+        check_special_bits(allowance=4)  # mpmath raises the precision several times over for itself
+        return function(*arguments, **options)
+
+    return checked
+
+
+# The long loops of mpmath's special functions pass through these, so the time limit reaches into them.
+for _name in ("hypsum", "zeta", "_zetasum", "bernoulli"):
+    setattr(ctx, _name, _interruptible(getattr(ctx, _name)))
 
 
 class precision:

@@ -18,6 +18,23 @@ def exp(z: Complex) -> Complex:
     return ctx.exp(z)
 
 
+def tame(z: Complex) -> Complex:
+    """z, with a part that lies far below the rounding of the other raised to a fixed ratio.
+
+    mpmath adds the squares of the parts exactly, and GMP ends the process when that takes gigabytes.
+    """
+    if hasattr(z, "_mpf_") or not (z.real and z.imag):
+        return z
+    gap, widest = mag(z.real) - mag(z.imag), 4 * ctx.prec + _LARGEST_ARGUMENT
+    if abs(gap) <= widest:
+        return z
+    return ctx.mpc(ctx.ldexp(z.real, max(0, -gap - widest)), ctx.ldexp(z.imag, max(0, gap - widest)))
+
+
+def log(z: Complex) -> Complex:
+    return ctx.ln(tame(z))
+
+
 def expm1(z: Complex) -> Complex:
     """e^z − 1 to relative accuracy."""
     size = mag(z)
@@ -35,18 +52,18 @@ def log1p(z: Complex) -> Complex:
     if size < -ctx.prec:
         return z
     if size >= 0:
-        return ctx.ln(1 + z)
+        return log(1 + z)
     with extra(4 - size):
-        return ctx.ln(1 + z)
+        return log(1 + z)
 
 
 def dilog(z: Complex) -> Complex:
     """Li₂(z) off the cut [1, ∞). mpmath's polylog is slow near the unit circle."""
     with extra(10):
         if abs(z) > 1:
-            return -dilog(1 / z) - ctx.pi**2 / 6 - ctx.ln(-z) ** 2 / 2
+            return -dilog(1 / z) - ctx.pi**2 / 6 - log(-z) ** 2 / 2
         if z.real > 0.5:
-            return ctx.pi**2 / 6 - ctx.ln(z) * ctx.ln(1 - z) - dilog(1 - z)
+            return ctx.pi**2 / 6 - log(z) * log(1 - z) - dilog(1 - z)
         # Here |w| ≤ 1.26, so each term of Σ B₂ₖ w^(2k+1)/(2k+1)! gains 4.6 bits.
         w = -log1p(-z)
         bits = round_up(ctx.prec + 10, 32)

@@ -32,6 +32,10 @@ class OutOfTime(Unreachable):
     """Internal: the time limit has passed, so no other route should be tried."""
 
 
+class Unknown(Unreachable):
+    """Internal: a fact could not be established. The caller takes the safe path, or gives up."""
+
+
 def shown(value: object, limit: int = 80) -> str:
     """A repr short enough for a message."""
     try:

@@ -10,12 +10,16 @@ from .context import Real, ctx, fraction, mag, precision, real
 from .errors import Unreachable
 
 _MAX_ROUNDS = 24
+SPARE_BITS = 10  # that are worked for beyond the digits asked for
 NEAR_ZERO = "the value cannot be told from zero, and zero has no relative accuracy; `best.error` bounds its size"
 
 
 @dataclass(frozen=True)
 class Estimate:
-    """`error` is absolute. `cause` says what stopped the work short of its tolerance."""
+    """`error` is absolute. `cause` says what stopped the work short of its tolerance.
+
+    The error of a run that did not converge is only a guess. Such an estimate is not settled, and is never delivered.
+    """
 
     value: Real
     error: Real
@@ -23,9 +27,10 @@ class Estimate:
     order: int | None = None
     bits: int = 0
     cause: str = ""
+    is_settled: bool = True
 
     def has_bits(self, bits: int) -> bool:
-        return bool(not self.error or self.error <= ctx.ldexp(abs(self.value), -bits))
+        return self.is_settled and bool(not self.error or self.error <= ctx.ldexp(abs(self.value), -bits))
 
     def times(self, factor: Real) -> Estimate:
         """Exact multiplication."""
@@ -75,6 +80,7 @@ def total(parts: Iterable[Estimate], tolerance: Real) -> Estimate:
         max((part.order for part in parts if part.order), default=None),
         max(part.bits for part in parts),
         next((part.cause for part in parts if part.cause), ""),
+        all(part.is_settled for part in parts),
     )
 
 
@@ -105,12 +111,14 @@ class Task:
         for _ in range(_MAX_ROUNDS):
             try:
                 estimate = self.attempt(tolerance)
+                if not estimate.is_settled:
+                    estimate = self._settled(estimate, tolerance, bits)
             except Unreachable as stop:
                 return replace(best, cause=str(stop))
             if estimate.has_bits(bits):
                 return replace(estimate, cause="")
             best = better(best, estimate)
-            if not estimate.error <= tolerance:
+            if not (estimate.is_settled and estimate.error <= tolerance):
                 break
             if abs(estimate.value) > 4 * estimate.error:
                 tolerance = ctx.ldexp(abs(estimate.value), -bits - 1)
@@ -120,3 +128,11 @@ class Task:
                 tolerance = ctx.ldexp(estimate.error, -plunge)
                 plunge += plunge // 2
         return best
+
+    def _settled(self, estimate: Estimate, tolerance: Real, bits: int) -> Estimate:
+        """A run that missed its tolerance but may have the digits asked for is done again for just those."""
+        looser = ctx.ldexp(abs(estimate.value), SPARE_BITS - 1 - bits)
+        if not (tolerance < looser and estimate.error <= looser):
+            return estimate
+        again = self.attempt(max(min(looser, estimate.error), tolerance * 2))
+        return replace(again, cause=estimate.cause) if again.is_settled else estimate

@@ -6,6 +6,7 @@ import math
 import numbers
 import re
 import sys
+from collections.abc import Iterable
 from decimal import Decimal
 from fractions import Fraction
 from typing import Any
@@ -73,6 +74,12 @@ def whole_number(value: Any, name: str, low: int, high: int) -> int:
 def checked_digits(digits: Any) -> int:
     """The digits asked for. Call it under `exclusive`: a user's callable may have raised `mp.dps` otherwise."""
     return whole_number(mpmath.mp.dps if digits is None else digits, "digits", 1, MAX_DIGITS)
+
+
+def common_divisor(numbers: Iterable[Fraction]) -> Fraction:
+    """The greatest number of which all are whole multiples."""
+    listed = list(numbers)
+    return Fraction(math.gcd(*(v.numerator for v in listed)), math.lcm(*(v.denominator for v in listed)))
 
 
 def rational_text(number: Fraction, *, prefer_decimal: bool = False) -> str:

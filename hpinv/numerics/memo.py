@@ -1,9 +1,9 @@
-"""A bounded cache."""
+"""Caches."""
 
 from __future__ import annotations
 
 from collections.abc import Callable, Hashable
-from typing import Generic, TypeVar
+from typing import Any, Generic, TypeVar
 
 T = TypeVar("T")
 
@@ -31,3 +31,21 @@ class Memo(Generic[T]):
         while self._weight > self._capacity and self._entries:
             self._weight -= self._entries.pop(next(iter(self._entries)))[1]
         return entry[0]
+
+
+class cached(Generic[T]):
+    """`functools.cached_property` without the lock that it holds before Python 3.12.
+
+    That lock could cross with hpinv's own, and a forked child would inherit it held.
+    """
+
+    def __init__(self, compute: Callable[[Any], T]) -> None:
+        self._compute, self.__doc__ = compute, compute.__doc__
+
+    def __set_name__(self, owner: type, name: str) -> None:
+        self._name = name
+
+    def __get__(self, instance: Any, owner: type | None = None) -> T:
+        if instance is None:
+            return self  # type: ignore[return-value]
+        return vars(instance).setdefault(self._name, self._compute(instance))

@@ -14,7 +14,7 @@ from mpmath import libmp
 
 from .context import BITS_PER_DIGIT, ctx
 from .errors import ConvergenceError, ConvergenceWarning
-from .estimate import Estimate
+from .estimate import SPARE_BITS, Estimate
 
 _KEPT_BITS = 32  # past the digits asked for, so that the stored number adds nothing to the error
 
@@ -91,7 +91,7 @@ def goal_bits(digits: int) -> int:
 
     It is never under 26 bits, below which the error estimates have too few terms to go on.
     """
-    return max(26, math.ceil(digits * BITS_PER_DIGIT) + 10)
+    return max(26, math.ceil(digits * BITS_PER_DIGIT) + SPARE_BITS)
 
 
 def to_value(estimate: Estimate, digits: int) -> Value:
@@ -106,6 +106,7 @@ def to_value(estimate: Estimate, digits: int) -> Value:
         earned = min(digits, int(ctx.log10(abs(number) / error)))
     else:
         earned = 0
+    earned = earned if estimate.is_settled else min(earned, digits - 1)
     working = round(estimate.bits / BITS_PER_DIGIT) or digits
     raw_error = libmp.mpf_pos(error._mpf_, 53, "u")
     return restore(number._mpf_, raw_error, earned, earned == digits, estimate.method, estimate.order, working)

@@ -22,10 +22,10 @@ _RADIANS_PER_NODE = 0.48
 
 
 class Divergent(Unreachable):
-    """The integral is infinite at `end`."""
+    """Samples show no sign that the integral converges at `end`."""
 
     def __init__(self, end: str) -> None:
-        super().__init__(f"an integral over the Lévy measure diverges at {end}")
+        super().__init__(f"an integral over the Lévy measure seems to diverge at {end}")
         self.end = end
 
 
@@ -81,7 +81,10 @@ def _refine(segments: Iterable[Segment], kernel: Kernel, bits: int) -> Rule:
 
     def push(segment: Segment, panel: Panel) -> None:
         with precision(15 if kernel.is_costly else ctx.prec):
-            size = _open_size(segment, panel, kernel) if panel.is_open else _size(segment.survey(panel), kernel)
+            if panel.is_open:  # where the formula has shown that it converges, the ladder goes on however slowly
+                size = _open_size(segment, panel, kernel, may_diverge=segment.piece.ends is None)
+            else:
+                size = _size(segment.survey(panel), kernel)
         if size is not None:
             heapq.heappush(queue, (-size, next(serial), segment, panel))
 
@@ -118,10 +121,10 @@ def integrate(segments: Iterable[Segment], factor: Callable[[Real], Real], octav
 
 
 def check_ends(segments: Iterable[Segment], factor: Callable[[Real], Real]) -> None:
-    """Raise `Divergent` if the integral is infinite at an end. Only the rungs are evaluated."""
+    """Raise `Divergent` if the integral looks infinite at an end. Only the rungs are evaluated."""
     for segment in segments:
         for panel in segment.roots():
-            while _open_size(segment, panel, Kernel(factor)) == _UNKNOWN:  # settled by 2^20 octaves
+            while _open_size(segment, panel, Kernel(factor), may_diverge=True) == _UNKNOWN:  # settled by 2^20 octaves
                 check_time()
                 panel = next(half for half in panel.split() if half.is_open)
 
@@ -136,7 +139,7 @@ def _envelope(u: Real, kernel: Kernel) -> Real:
     return max(abs(function(u)) for function in (kernel.factor, *kernel.witnesses))
 
 
-def _open_size(segment: Segment, panel: Panel, kernel: Kernel) -> float | None:
+def _open_size(segment: Segment, panel: Panel, kernel: Kernel, may_diverge: bool) -> float | None:
     """The same for all that lies beyond a rung, once the rungs are seen to fall."""
     if not segment.is_plain(panel) or not panel.a:
         return _UNKNOWN
@@ -147,7 +150,7 @@ def _open_size(segment: Segment, panel: Panel, kernel: Kernel) -> float | None:
     # Each step of the ladder is twice as wide as the last, so the sum converges if the height halves.
     if far < 0.495 * near:
         return mag(near * abs(panel.a) / (1 - 2 * far / near)) + 1
-    settled = abs(panel.a) >= 256 + 128 * kernel.octaves
+    settled = may_diverge and abs(panel.a) >= 256 + 128 * kernel.octaves
     if settled and (far >= near * (1 - 2.0**-40) or abs(panel.a) >= 1 << 20):
         raise Divergent(segment.end_of(panel))
     return _UNKNOWN

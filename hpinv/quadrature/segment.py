@@ -5,15 +5,31 @@ from __future__ import annotations
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from fractions import Fraction
-from typing import NamedTuple
+from typing import NamedTuple, Protocol
 
 from ..numerics.context import Real, ctx, extra, mag, octave, precision, real, two_to
+from ..numerics.expansion import Expansion
 from ..numerics.memo import Memo
 from .gauss import gauss
 from .panels import Panel
 
 Function = Callable[[Real], Real]
 End = Fraction | float  # a float only for ±inf
+
+
+class Ends(Protocol):
+    """What the formula of a piece establishes about its two ends. Any method may raise `Unknown`."""
+
+    is_exact: bool  # false if an end was found numerically, and so may just miss a singularity
+
+    @property
+    def detail(self) -> int: ...
+    def divergent_end(self, small: int, large: int) -> str | None: ...
+    def moments(self) -> End: ...
+    def decay(self) -> End: ...
+    def index(self) -> End: ...
+    def has_bounded_jumps(self) -> bool: ...
+    def density_at(self, u: Expansion) -> Expansion | None: ...
 
 
 @dataclass(frozen=True)
@@ -31,6 +47,9 @@ class Piece:
     octaves: int = 0
     jump: Function | None = None
     oscillates: bool | None = False  # None if only samples can tell
+    ends: Ends | None = None  # None if only samples can tell
+    widths: Sequence[tuple[Fraction, Fraction]] = ()  # of the bumps at landmarks
+    is_monotone: bool = False  # completely so, on the half-line
 
     def segments(self) -> list[Segment]:
         """Each finite end gets a segment of its own, to resolve a singularity there."""

@@ -47,6 +47,10 @@ def _same(z: Complex) -> Complex:
     return z
 
 
+def _negated(z: Complex) -> Complex:
+    return -z
+
+
 def _from_one(z: Complex) -> Complex:
     return 1 - z
 
@@ -88,8 +92,7 @@ SPECIAL: dict[str, Special] = {
     "elliptic_e": Special(ctx.ellipe, _from_one),
 }
 
-# Poles at the whole numbers up to 0, which a sign change cannot be trusted to reveal.
-GAMMA_POLES = {"gamma", "polygamma"}
+_ENTIRE_IN_ORDER = {"besseli", "besselj", "besselk", "bessely", "expint", "uppergamma", "polylog"}
 
 CONSTANTS = {"Pi": "pi", "Exp1": "e", "EulerGamma": "euler", "Catalan": "catalan", "GoldenRatio": "phi"}
 
@@ -106,6 +109,37 @@ _QUOTIENTS = {
 _LOGARITHMIC = {"asin", "acos", "atan", "acot", "asec", "acsc", "asinh", "acosh", "atanh", "acoth", "asech", "acsch"}
 _GAMMA_RATIOS = {"factorial", "binomial", "beta"}
 REDUCIBLE = (*_QUOTIENTS, *sorted(_LOGARITHMIC | _GAMMA_RATIOS), "RisingFactorial", "sinc", "harmonic")
+
+
+def clearance(call: Expr, values: list[Complex], place: int) -> Complex:
+    """The distance from one argument of a call to the nearest pole or branch point in that argument. 0 if unknown."""
+    name, z, is_last = type(call).__name__, values[place], place == len(values) - 1
+    to_pole = abs(z - min(0, ctx.nint(z.real))) if ctx.isfinite(z) else ctx.zero
+    if name == "zeta":
+        return to_pole if place else abs(z - 1)
+    if name == "hyper" and not is_last:
+        return ctx.inf if place < len(call.ap) else to_pole
+    if name in ("gamma", "loggamma", "polygamma"):
+        return to_pole if is_last else ctx.zero
+    if name == "lowergamma" and not is_last:
+        return to_pole
+    if name == "erfinv":
+        return min(abs(z - 1), abs(z + 1))
+    function = special(call)[0]  # type: ignore[index]
+    if place != function.argument % len(values) or (name == "elliptic_e" and len(values) > 1):
+        return ctx.inf if name in _ENTIRE_IN_ORDER else ctx.zero
+    if function.cut is None:
+        return ctx.inf
+    # Some have a second branch point: the other branches of LambertW, and G with as many a's as b's.
+    others = [z] if name == "LambertW" and len(values) > 1 else []
+    others += [z - 1, z + 1] if name == "meijerg" and len(call.ap) == len(call.bq) else []
+    return min(map(abs, (function.cut(z), *others)))
+
+
+def is_on_cut(function: Special, values: list[Complex]) -> bool:
+    assert function.cut is not None
+    z = function.cut(values[function.argument])
+    return bool(not z.imag and z.real <= 0)
 
 
 def reduced(call: Expr) -> Expr | None:
@@ -137,7 +171,7 @@ def special(call: Expr) -> tuple[Special, tuple[Expr, ...]] | None:
     name = type(call).__name__
     if name == "hyper":
         p, q = len(call.ap), len(call.bq)
-        cut = None if p <= q else _from_one
+        cut = None if p <= q else _from_one if p == q + 1 else _negated
         return Special(lambda *v: ctx.hyper(v[:p], v[p:-1], v[-1]), cut), (*call.ap, *call.bq, call.argument)
     if name == "meijerg":
         groups = [call.an, call.aother, call.bm, call.bother]

@@ -32,13 +32,6 @@ def octaves_of(expr: Expr) -> int:
     return min(4 + 2 * max(sizes, default=0), _MOST_OCTAVES)
 
 
-def far_octave(expr: Expr) -> int:
-    """Where to start reading a limit: past the scales, and far enough for the slowest power to show."""
-    fractions = [abs(power.exp - round(power.exp)) for power in expr.atoms(sympy.Pow) if power.exp.is_Rational]
-    slowest = min(filter(None, fractions), default=1)
-    return min(max(128, 4 * octaves_of(expr), int(16 / slowest)), _MOST_OCTAVES)
-
-
 def grid(low: End, high: End, octaves: int, per_octave: int = 2) -> list[Real]:
     """Ascending points inside (low, high): geometric from each end, and sparse far away."""
     stride = max(1, 2 * octaves * per_octave // 800)
@@ -67,19 +60,19 @@ def grid(low: End, high: End, octaves: int, per_octave: int = 2) -> list[Real]:
     return result
 
 
-def peaks(columns: Columns, points: list[Real], bits: int = 3) -> list[Fraction]:
-    """The local maxima of every column, each with its height right to `bits` bits."""
+def peaks(columns: Columns, points: list[Real], bits: int = 3) -> dict[Fraction, Fraction]:
+    """The local maxima of every column, ascending, each with a width over which its height holds to `bits` bits."""
     with precision(53):
         rows = [(point, row) for point in points if (row := _row(columns, point))]
-    found: list[Fraction] = []
+    found: list[tuple[Fraction, Fraction]] = []
     for column in range(len(rows[0][1]) if rows else 0):
         tops = [i for i in range(1, len(rows) - 1) if _is_top([row[column] for _, row in rows[i - 1 : i + 2]])]
         for i in tops if len(tops) <= _MOST_PEAKS else ():
             found.append(_climb(columns, column, [(point, row[column]) for point, row in rows[i - 1 : i + 2]], bits))
-    return sorted(set(found))
+    return {place: min(width for at, width in found if at == place) for place, _ in sorted(found)}
 
 
-def program_peaks(program: Program, points: list[Real]) -> list[Fraction]:
+def program_peaks(program: Program, points: list[Real]) -> dict[Fraction, Fraction]:
     """Peaks of every subexpression and of each term's mass per octave, and the troughs of the whole."""
     root = program.steps[program.result]
     terms = root.inputs if root.kind == "add" else (program.result,)
@@ -107,19 +100,22 @@ def _is_top(values: list[Real]) -> bool:
     return bool(middle > left and middle >= right and mag(middle - min(left, right)) > mag(middle) - 30)
 
 
-def _climb(columns: Columns, column: int, bracket: list[tuple[Real, Real]], bits: int) -> Fraction:
-    """Halve the wider side until the three heights agree, which puts the middle one inside the peak."""
+def _climb(columns: Columns, column: int, bracket: list[tuple[Real, Real]], bits: int) -> tuple[Fraction, Fraction]:
+    """Halve the wider side until the three heights agree, which puts the middle one inside the peak.
+
+    Where they never do, it is a zero or a pole of the column and no bump, and its place stands for its width.
+    """
     (a, left), (b, middle), (c, right) = bracket
     for _ in range(400):
         if mag(middle - min(left, right)) < mag(middle) - bits:
-            break
+            return fraction(b), fraction(c) - fraction(a)
         with precision(64), extra(mag(b) - mag(c - a)):
             end = a if b - a > c - b else c
             wide = end * b > 0 and abs(mag(end) - mag(b)) > 1
             point = ctx.sqrt(end * b) * ctx.sign(b) if wide else (end + b) / 2
             row = _row(columns, point)
         if not row:
-            return fraction(point)
+            return fraction(point), abs(fraction(point))
         if row[column] > middle:
             (a, left), (c, right) = ((a, left), (b, middle)) if point < b else ((b, middle), (c, right))
             b, middle = point, row[column]
@@ -127,4 +123,4 @@ def _climb(columns: Columns, column: int, bracket: list[tuple[Real, Real]], bits
             a, left = point, row[column]
         else:
             c, right = point, row[column]
-    return fraction(b)
+    return fraction(b), abs(fraction(b))

@@ -13,13 +13,28 @@ import sympy
 from mpmath.libmp import NoConvergence
 
 from ..numerics import elementary
-from ..numerics.context import Complex, Real, check_time, ctx, extra, fraction, mag, precision, real, round_up
+from ..numerics.context import (
+    Complex,
+    Real,
+    check_special_bits,
+    check_time,
+    ctx,
+    extra,
+    fraction,
+    mag,
+    precision,
+    real,
+    round_up,
+)
 from ..numerics.errors import InputError, Unreachable, shown
 from ..numerics.exact import MAX_OCTAVES
 from . import functions
 from .symbols import Expr
 
 Unwrap = Callable[[int, Complex], Complex]  # (step, principal logarithm) → logarithm on the wanted branch
+
+#: What mpmath raises where it cannot compute a value.
+FAILURES = (OverflowError, NoConvergence, ValueError, TypeError, NotImplementedError)
 
 _GUARD = 16
 _EXACT = -(1 << 30)  # in place of a loss: not even rounded, so a large argument amplifies nothing
@@ -88,7 +103,7 @@ class Program:
                     return values
             except _Cancelled:
                 lost = 2 * (wanted + more)
-            except (OverflowError, NoConvergence, ValueError, TypeError, NotImplementedError) as error:
+            except FAILURES as error:
                 if isinstance(error, ValueError) and "pole" in str(error):
                     raise ZeroDivisionError from None
                 raise self._undefined(point) from None
@@ -99,7 +114,7 @@ class Program:
 
     def _run(self, point: Complex, unwrap: Unwrap | None, zero_is_exact: bool) -> tuple[list[Complex], int]:
         """One pass. Beside each value goes the number of bits that it has lost."""
-        constants = self._constants_now()
+        constants = self.constants()
         values: list[Complex] = []
         losses: list[int] = []
         for index, (kind, inputs, _, detail, tracked) in enumerate(self.steps):
@@ -126,7 +141,10 @@ class Program:
                 z, lost = values[inputs[0]], losses[inputs[0]]
                 follow = unwrap if tracked else None
                 if kind == "whole power":
-                    value, lost = (1 / z if detail == -1 else z**detail), max(0, lost) + abs(detail).bit_length()
+                    value, lost = (
+                        (1 / z if detail == -1 else elementary.tame(z) ** detail),
+                        max(0, lost) + abs(detail).bit_length(),
+                    )
                 elif kind == "exp":
                     value = elementary.exp(z)
                     lost = max(0, lost + mag(z)) if mag(z) < 1 << 16 else 0
@@ -138,14 +156,14 @@ class Program:
                 elif kind == "power":
                     value, lost = _power(z, values[inputs[1]], detail, index, follow, lost)
                 else:
-                    value, lost = _special(detail, [values[i] for i in inputs], [losses[i] for i in inputs])
+                    value, lost = special_value(detail, [values[i] for i in inputs], [losses[i] for i in inputs])
                     if follow:
                         _stay_off_cut(detail, values[inputs[detail.argument]], index, follow)
             values.append(value)
             losses.append(lost)
         return values, losses[self.result]
 
-    def _constants_now(self) -> dict[int, Complex]:
+    def constants(self) -> dict[int, Complex]:
         if ctx.prec not in self._constants:
             if len(self._constants) > 16:
                 self._constants.clear()
@@ -193,7 +211,9 @@ class Program:
                 f"{type(expr).__name__} in {shown(self.expr)} is not a function that hpinv can evaluate here; "
                 "write it in other functions, or pass a density as an mpmath callable"
             )
-        return Step("special", tuple(map(self._compile, found[1])), expr, found[0], found[0].cut is not None)
+        tracked = found[0].cut is not None and self.variable is not None
+        tracked = tracked and found[1][found[0].argument].has(self.variable)
+        return Step("special", tuple(map(self._compile, found[1])), expr, found[0], tracked)
 
     def _may_wind(self, expr: Expr) -> bool:
         """False for a·s + b with a > 0, which stays in the upper half-plane with s."""
@@ -243,7 +263,7 @@ def _atom(expr: Expr) -> Callable[[], Complex]:
 def _logarithm(z: Complex, index: int, unwrap: Unwrap | None) -> Complex:
     if not z:
         raise ZeroDivisionError
-    return unwrap(index, ctx.ln(z)) if unwrap else ctx.ln(z)
+    return unwrap(index, elementary.log(z)) if unwrap else elementary.log(z)
 
 
 def _power(
@@ -260,14 +280,16 @@ def _power(
     return elementary.exp(exponent), max(lost, mag(exponent))
 
 
-def _special(function: functions.Special, arguments: list[Complex], losses: list[int]) -> tuple[Complex, int]:
+def special_value(function: functions.Special, arguments: list[Complex], losses: list[int]) -> tuple[Complex, int]:
+    """The value of a call, and the bits that it has lost."""
     size = max(mag(z) for z in arguments)
-    # mpmath loops over the order of some functions, where no time limit reaches.
+    # mpmath loops over the order of some functions, and over the working bits, where no time limit reaches.
     orders = arguments[1:] if function.argument == 0 else arguments[:-1]
     if size > 1 << 16 or any(mag(order) > 15 for order in orders):
         raise OverflowError
+    check_special_bits()
     with extra(0):  # some of mpmath's functions leave the precision raised when they fail
-        value = function.evaluate(*arguments)
+        value = function.evaluate(*map(elementary.tame, arguments))
     if not ctx.isfinite(value):
         raise ZeroDivisionError
     # The logarithmic derivative grows at most like z² (erfc), except near a zero.

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable
+from collections.abc import Callable, Collection
 from operator import mul
 from typing import NamedTuple
 
@@ -15,6 +15,7 @@ from .program import Program, Step
 from .walker import Walker
 
 _ARITHMETIC = {"variable", "constant", "add", "multiply", "whole power", "power", "exp", "log"}
+_OFF_CENTRE = 0.9877  # a walk must not start on a removable singularity, and those lie at simple numbers
 
 
 class _NotReal(Exception):
@@ -28,8 +29,8 @@ class _Terms(NamedTuple):
     unit: Real
 
 
-def slope_series(program: Program, s: Real, r: Real, count: int) -> Series:
-    """r·f′(s − rz), for an f that is analytic within r of s."""
+def slope_series(program: Program, s: Real, r: Real, count: int, principal: Collection[int] = ()) -> Series:
+    """r·f′(s − rz), for an f that is analytic within r of s. The steps in `principal` keep to that branch."""
     found = None
     if is_elementary(program):
         try:
@@ -37,7 +38,7 @@ def slope_series(program: Program, s: Real, r: Real, count: int) -> Series:
             found = _agreed(lambda: _by_arithmetic(program, s, r, count + 1), ctx.prec + 2 * count)
         except (_NotReal, ZeroDivisionError):
             found = None
-    found = found or _agreed(lambda: _by_cauchy(program, s, r, count + 1), 64 * ctx.prec + 4096)
+    found = found or _agreed(lambda: _by_cauchy(program, s, r, count + 1, principal), 64 * ctx.prec + 4096)
     if found is None:
         raise Unreachable("the derivatives of the exponent could not be computed to enough digits")
     return found
@@ -185,7 +186,7 @@ def _exp(a: _Terms, length: int) -> _Terms:
     return _trimmed(integers, ctx.ldexp(elementary.exp(a.unit * a.integers[0]), -shift))
 
 
-def _by_cauchy(program: Program, s: Real, r: Real, length: int) -> _Terms:
+def _by_cauchy(program: Program, s: Real, r: Real, length: int, principal: Collection[int]) -> _Terms:
     """The trapezoid rule on a circle, of which only the upper half is evaluated.
 
     At radius r/2^g, 2m nodes alias by 2^(−2mg), and coefficient n loses gn bits.
@@ -197,8 +198,8 @@ def _by_cauchy(program: Program, s: Real, r: Real, length: int) -> _Terms:
         turns = [ctx.expjpi(ctx.mpf(k) / (2 * half)) for k in range(half + 1)]
         turns += [-ctx.conj(turn) for turn in turns[half - 1 : 0 : -1]]
         turns += [-turn for turn in turns]
-        walker = Walker(program, s + radius, radius)
-        values = [walker.move(s + radius * turns[2 * k + 1]) for k in range(half)]
+        walker = Walker(program, s + radius * _OFF_CENTRE, principal)
+        values = walker.follow([s + radius * turns[2 * k + 1] for k in range(half)])
         shift = bits - max(map(mag, values))
         re, im = [fixed(v.real, shift) for v in values], [fixed(v.imag, shift) for v in values]
         cos, sin = [fixed(turn.real, bits) for turn in turns], [fixed(turn.imag, bits) for turn in turns]

@@ -2,79 +2,100 @@
 
 from __future__ import annotations
 
-from ..numerics.context import Complex, Real, check_time, ctx, mag
+from collections.abc import Collection
+from copy import copy
+
+from ..numerics.context import Complex, Real, check_time, ctx, extra, mag
+from ..numerics.enclosure import Box, TooWide
 from ..numerics.errors import Unreachable, shown
+from .boxes import Enclosure, with_inputs
 from .program import Program
 
-_TOLERATED = 0.7  # radians between a logarithm and its prediction; the next branch is 2π away
-_MAX_STEPS = 4000
+_MAX_STEPS = 4000  # between two points that are asked for
 
 
 class Walker:
-    """Keeps each logarithm, and so each power, on the branch that its last two values point to."""
+    """Every step lies in a box on which no logarithm's argument can vanish, so no turn goes uncounted."""
 
-    def __init__(self, program: Program, start: Real, scale: Real, real_part_only: bool = False) -> None:
-        """`scale` is a distance over which the expression is known to be analytic."""
-        self._program = program
-        self._free = _outer_logarithms(program) if real_part_only else set()
-        self._here = start
-        self._logs: dict[int, Complex] = {}
-        self._slopes: dict[int, Complex] = {}
-        self._longest = ctx.inf
-        self._trial: dict[int, Complex] = {}
-        self._step, self._miss = ctx.zero, 0.0
-        self.origin = program(start, self._unwrap)
-        self._logs = self._trial
-        if self._logs:
-            # A step too short to wind gives the first slopes, and shows a start on the wrong side of a cut.
-            size = max(0, *map(mag, self._logs.values()))
-            first = self._try(start + ctx.mpc(0, ctx.ldexp(scale, -min(16 + size, ctx.prec // 2 + size // 2))))
-            if first is None or abs(first - self.origin) > (1 + abs(self.origin)) / 16:
-                raise self._lost()
-            self._longest = ctx.inf
+    def __init__(self, program: Program, start: Real, principal: Collection[int] = ()) -> None:
+        """The steps in `principal` need no following. Each function is principal at `start`."""
+        self._program, self.here = program, start
+        self._followed = {index for index, step in enumerate(program.steps) if step.tracked and index not in principal}
+        self._needed = with_inputs(program, self._followed)
+        self.logs: dict[int, Complex] = {}
+        self._stride = ctx.inf
+        if self._followed:
+            self._arrive(start, None)
+
+    def follow(self, points: list[Complex]) -> list[Complex]:
+        """The values at the points, which are joined by straight lines."""
+        values: list[Complex] = []
+        count = len(points)
+        while len(values) < len(points):
+            ahead = points[len(values) : len(values) + count]
+            try:
+                enclosure = self.enclose(Box.around([self.here, *ahead]), self._needed) if self._followed else None
+            except TooWide:
+                values += [self.move(ahead[0])] if len(ahead) == 1 else []
+                count = 2 if len(ahead) == 1 else max(1, len(ahead) // 4)
+                continue
+            values += [self._arrive(point, enclosure) for point in ahead]
+            count *= 2
+        return values
 
     def move(self, target: Complex) -> Complex:
-        """The value at `target`, reached along a straight line."""
-        if not self._logs:
-            return self._program(target)
+        """The value at `target`, reached in as many steps as it takes."""
+        if not self._followed:
+            return self._arrive(target, None)
         for _ in range(_MAX_STEPS):
-            gap = target - self._here
-            last = abs(gap) <= self._longest * 1.01
-            value = self._try(target if last else self._here + gap * (self._longest / abs(gap)))
-            if last and value is not None:
+            gap = target - self.here
+            is_last = abs(gap) <= self._stride
+            with extra(0 if is_last else mag(self.here) - mag(self._stride)):
+                point = target if is_last else self.here + gap * (self._stride / abs(gap))
+            try:
+                enclosure = self.enclose(Box.around([self.here, point]), self._needed)
+            except TooWide:
+                self._stride = min(self._stride, abs(gap)) / 4
+                if mag(self._stride) < mag(gap) - 2 * ctx.prec - 64:  # at a singularity
+                    break
+                continue
+            value = self._arrive(point, enclosure)
+            if is_last:
+                self._stride = max(self._stride, 2 * abs(gap))
                 return value
-            check_time()
+            self._stride *= 2
         raise self._lost()
 
-    def _try(self, point: Complex) -> Complex | None:
-        self._step, self._miss, self._trial = point - self._here, 0.0, {}
-        if not self._step:  # the steps have shrunk below the working precision, at a singularity
-            raise self._lost()
-        value = self._program(point, self._unwrap)
-        length = abs(self._step)
-        if self._miss > _TOLERATED:
-            self._longest = length / 2
-            return None
-        for index, logarithm in self._trial.items():
-            if self._program.steps[index].kind == "special" and abs(logarithm.imag) > ctx.pi:
-                raise self._lost()
-            self._slopes[index] = (logarithm - self._logs[index]) / self._step
-        # The miss grows with the square of the step, so doubling cannot carry it round to the next branch.
-        self._here, self._logs, self._longest = point, self._trial, max(2 * length, min(self._longest, 4 * length))
-        return value
+    def enclose(self, box: Box, wanted: Collection[int] | None = None) -> Enclosure:
+        """The program over a box that holds the present point. Raises `TooWide` if it cannot be enclosed."""
+        steps = range(len(self._program.steps)) if wanted is None else wanted
+        return Enclosure(self._program, box, steps, self.here, self.logs)
 
-    def _unwrap(self, index: int, logarithm: Complex) -> Complex:
-        if index in self._free:
+    def inside(self, enclosure: Enclosure, point: Complex) -> Walker:
+        """Another walker, at a point of a box that this one has enclosed."""
+        twin = copy(self)
+        twin.here = point
+        if self._followed:
+            twin._arrive(point, enclosure)
+        return twin
+
+    def _arrive(self, point: Complex, enclosure: Enclosure | None) -> Complex:
+        check_time()
+        logs: dict[int, Complex] = {}
+
+        def unwrap(index: int, logarithm: Complex) -> Complex:
+            if index not in self._followed:
+                return logarithm
+            if enclosure and (turns := enclosure.turns(index, point, logarithm)):
+                if self._program.steps[index].kind == "special":
+                    raise self._lost()
+                logarithm += ctx.mpc(0, 2 * turns * ctx.pi)
+            logs[index] = logarithm
             return logarithm
-        if index in self._logs:
-            miss = logarithm - self._logs[index] - self._slopes.get(index, 0) * self._step
-            turns = int(ctx.nint(miss.imag / (2 * ctx.pi))) if mag(miss.imag) > 1 else 0
-            if turns:
-                correction = ctx.mpc(0, 2 * turns * ctx.pi)
-                logarithm, miss = logarithm - correction, miss - correction
-            self._miss = max(self._miss, abs(complex(miss)))
-        self._trial[index] = logarithm
-        return logarithm
+
+        value = self._program(point, unwrap if self._followed else None)
+        self.here, self.logs = point, logs
+        return value
 
     def _lost(self) -> Unreachable:
         return Unreachable(
@@ -83,8 +104,13 @@ class Walker:
         )
 
 
-def _outer_logarithms(program: Program) -> set[int]:
-    """Logarithms that are only added and scaled, so that their branch leaves the real part alone."""
+def outer_logarithms(program: Program) -> set[int]:
+    """Those whose branch leaves the real part of the result alone."""
+    return {index for index in linear_steps(program) if program.steps[index].kind == "log"}
+
+
+def linear_steps(program: Program) -> set[int]:
+    """The steps that are only added and scaled on their way to the result."""
     outer = {program.result}
     inner: set[int] = set()
     for index, step in reversed(list(enumerate(program.steps))):
@@ -94,4 +120,4 @@ def _outer_logarithms(program: Program) -> set[int]:
         )
         is_linear = index in outer - inner and (step.kind == "add" or scales)
         (outer if is_linear else inner).update(step.inputs)
-    return {index for index in outer - inner if program.steps[index].kind == "log"}
+    return outer - inner

@@ -2,8 +2,12 @@
 
 from __future__ import annotations
 
+import math
+from fractions import Fraction
+
 from ...exponents.base import Costs, Exponent
 from ...exponents.combine import rescaled
+from ...exponents.facts import Facts, of_density
 from ...exponents.model import Model
 from ...numerics.context import Complex, Real, ctx, extra, mag
 from ...numerics.elementary import dilog, log1p
@@ -36,7 +40,10 @@ class OUGamma(Law):
 class _Dilogarithm(Exponent):
     """−Li₂(−s), whose derivative is log(1 + s)/s."""
 
-    monotone, index, costs = True, float("inf"), Costs(90, 150, 1)
+    costs = Costs(90, 150, 1)
+
+    def _facts(self) -> Facts:
+        return of_density(decay=Fraction(1), index=math.inf)
 
     def value(self, s: Complex) -> Complex:
         return -dilog(-s)
@@ -51,6 +58,3 @@ class _Dilogarithm(Exponent):
                 power *= ratio
                 terms.append(-power / j)
             return Series.of(terms[:count]).over_linear(s, r).scaled(r)
-
-    def floor(self, unit: Real) -> Real:
-        return -ctx.one

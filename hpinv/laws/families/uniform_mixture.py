@@ -2,7 +2,11 @@
 
 from __future__ import annotations
 
+import math
+from fractions import Fraction
+
 from ...exponents.base import Costs, Exponent
+from ...exponents.facts import Facts, of_density
 from ...exponents.model import Model
 from ...numerics.context import Complex, Real, ctx, extra, mag
 from ...numerics.convolution import quotient
@@ -31,7 +35,10 @@ class UniformMixture(Law):
 
 
 class _Uniform(Exponent):
-    monotone, index, costs = True, float("inf"), Costs(25, 100, 8)
+    costs = Costs(25, 100, 8)
+
+    def _facts(self) -> Facts:
+        return of_density(decay=Fraction(0), index=math.inf, moments=Fraction(0))
 
     def value(self, s: Complex) -> Complex:
         with extra(8):
@@ -54,9 +61,3 @@ class _Uniform(Exponent):
             inverse = quotient([1 << (2 * bits)], terms, count + 1)
             slopes = [-j * term for j, term in enumerate(inverse)][1:]
             return Series(slopes, ctx.ldexp(1 / unit, -2 * bits), 1 << (lost + 4))
-
-    def floor(self, unit: Real) -> Real:
-        return ctx.zero
-
-    def moment(self, n: int, s: Real) -> Real:
-        return super().moment(n, s) if s else ctx.inf

@@ -1,0 +1,61 @@
+"""The facts of a Lévy measure that is given by the pieces of its density."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Callable, Sequence
+from fractions import Fraction
+from typing import TypeVar
+
+from ..numerics.errors import Unknown
+from ..quadrature.segment import Ends, Piece
+from .facts import Bound, Bump, Extended, Facts, exactly, least
+
+T = TypeVar("T")
+
+_SHORT = 64  # bits; a longer rational is a rounded irrational number
+_SHY = 1 - Fraction(1, 1 << 200)  # which is then taken from the safe side
+
+
+def of_pieces(pieces: Sequence[Piece], edges: Sequence[Fraction] | None) -> Facts:
+    """`edges` must be given for pieces with a `jump` map. A piece with no formula leaves its facts unknown."""
+
+    def each(ask: Callable[[Ends], T]) -> list[T | None]:
+        return [_answer(piece, ask) for piece in pieces]
+
+    def bound(ask: Callable[[Ends], Extended]) -> Bound:
+        return least([Bound() if value is None else _rounded(value) for value in each(ask)])
+
+    finite = each(lambda ends: not ends.divergent_end(0, 0))
+    has_atom = False if False in finite else None if None in finite else True
+    is_mapped = edges is not None
+    if edges is None:
+        edges = [end for piece in pieces for end in (piece.low, piece.high) if isinstance(end, Fraction) and end]
+    bumps = [Bump(mark, dict(piece.widths).get(mark, mark)) for piece in pieces for mark in piece.landmarks]
+    is_complete = all(piece.is_monotone for piece in pieces)
+    return Facts(
+        "complete" if is_complete else "bernstein",
+        bound(lambda ends: ends.decay()),
+        bound(lambda ends: ends.moments()),
+        starts_at_zero=True,
+        has_atom=has_atom,
+        index=Fraction(0) if has_atom else _answer(pieces[0], lambda ends: ends.index()),
+        span=Fraction(0),
+        jump_range=(Fraction(0), math.inf) if is_mapped else (Fraction(pieces[0].low), pieces[-1].high),
+        edges=tuple(sorted(set(edges))),
+        bumps=() if is_complete or is_mapped else tuple(bump for bump in bumps if bump.place),
+        ripples="established" if all(piece.ends for piece in pieces) else "unknown",
+        detail=max(bits or 0 for bits in each(lambda ends: ends.detail)),
+    )
+
+
+def _answer(piece: Piece, ask: Callable[[Ends], T]) -> T | None:
+    try:
+        return ask(piece.ends) if piece.ends else None
+    except Unknown:
+        return None
+
+
+def _rounded(value: Extended) -> Bound:
+    is_exact = not isinstance(value, Fraction) or min(value.numerator, value.denominator).bit_length() <= _SHORT
+    return exactly(value) if is_exact else Bound(value * _SHY, "bounded")

@@ -1,0 +1,61 @@
+"""Tests that can show that a formula is no Laplace exponent. Passing them shows nothing."""
+
+from __future__ import annotations
+
+from ..numerics.context import Real, ctx, precision
+from ..numerics.convolution import largest
+from ..numerics.errors import InputError, OutOfTime, Unknown, Unreachable
+from ..symbolic import taylor
+from ..symbolic.facts import classes, limits
+from ..symbolic.landmarks import octaves_of
+from ..symbolic.program import Program
+from ..symbolic.symbols import Expr, s
+from ..symbolic.terms import varying_part
+
+
+def check_origin(expr: Expr) -> None:
+    program = Program(expr, s)
+    with precision(64):
+        _check_real(program, ctx.mpf(0.7))
+        try:
+            origin = limits.limit(program, limits.ORIGIN)
+        except Unknown:
+            return
+    if origin:
+        hint = "; a Python float such as 2**0.7 is rounded, so write phi as text" if abs(origin) < 1e-10 else ""
+        raise InputError(
+            f"a Laplace exponent has φ(0+) = 0, but this one has {ctx.nstr(origin, 8)}. "
+            f"Give φ = −log E exp(−sX), not the transform itself{hint}"
+        )
+
+
+def check_signs(expr: Expr) -> None:
+    """φ′, −φ″, φ‴, … must all be positive. Unless the structure shows it, they are tested at several scales."""
+    if classes.is_bernstein(expr, s):
+        return
+    program = Program(varying_part(expr, s), s)
+    count, steps = (40, 4) if taylor.is_elementary(program) else (14, 1)
+    stride = max(2, octaves_of(expr) // (steps + 1))
+    with precision(48):
+        for step in sorted(range(-steps, steps + 1), key=abs):
+            point = ctx.ldexp(0.7, step * stride)
+            try:
+                _check_real(Program(expr, s), point)
+                terms = taylor.slope_series(program, point, point, count)
+            except OutOfTime:
+                raise
+            except Unreachable:
+                continue
+            noise = largest(terms.terms) >> 36
+            for order, term in enumerate(terms.terms, 1):
+                if term * ctx.sign(terms.unit) < -noise:
+                    raise InputError(
+                        "the derivatives of a Laplace exponent alternate in sign, starting with φ′ > 0, "
+                        f"but derivative {order} has the wrong sign at s = {ctx.nstr(point, 4)}"
+                    )
+
+
+def _check_real(program: Program, point: Real) -> None:
+    value = program(point)
+    if not program.is_real(value):
+        raise InputError(f"phi must be real for s > 0, but at s = {ctx.nstr(point, 8)} it is {ctx.nstr(value, 8)}")

@@ -1,0 +1,103 @@
+"""One spelling for an exponent, so that its structure shows however it was written. Values for s > 0 are unchanged."""
+
+from __future__ import annotations
+
+from typing import Any
+
+import sympy
+
+from ..numerics.context import check_time
+from .symbols import Expr, power
+from .terms import summands
+
+_MOST_TERMS = 32
+_HIGHEST_DEGREE = 2000
+_FULL_FACTORING = 16  # the degree up to which a polynomial is factored, and not only freed of repeated factors
+
+
+def respelt(expr: Expr, variable: Expr) -> Expr:
+    """Powers of polynomials are restored, logarithms of products opened, and branch points made explicit."""
+    if not expr.has(variable) or expr == variable or not isinstance(expr, sympy.Expr):
+        return expr
+    check_time()
+    arguments = [respelt(argument, variable) for argument in expr.args]
+    if any(new != old for new, old in zip(arguments, expr.args)):
+        expr = power(*arguments) if expr.is_Pow else expr.func(*arguments)
+    if expr.is_Add:
+        return _factored(expr, variable)
+    if isinstance(expr, sympy.log):
+        return _opened(expr.args[0])
+    if isinstance(expr, sympy.besseli | sympy.besselj | sympy.lowergamma) and not expr.args[0].has(variable):
+        return _as_entire(expr)
+    return expr
+
+
+def distributed(expr: Expr, variable: Expr, holding: tuple[Any, ...]) -> list[Expr]:
+    """The terms, with products multiplied out over the sums that hold one of `holding`, up to a limit."""
+    terms = summands(expr, variable)
+    for _ in range(_MOST_TERMS):
+        sums = [(t, f) for t in terms for f in sympy.Mul.make_args(t) if f.is_Add and f.has(*holding)]
+        if not sums or len(terms) > _MOST_TERMS:
+            break
+        term, factor = sums[0]
+        terms.remove(term)
+        terms += [part for inner in factor.args for part in summands(term / factor * inner, variable)]
+    return terms
+
+
+def _opened(argument: Expr) -> Expr:
+    """log(argument), taken apart where the parts are positive."""
+    if isinstance(argument, sympy.exp) and not argument.has(sympy.I):
+        return argument.args[0]
+    if argument.is_Pow and argument.base.is_positive and argument.exp.is_real:
+        return argument.exp * _opened(argument.base)
+    if argument.is_Mul:
+        positive = [f for f in argument.args if f.is_positive or (isinstance(f, sympy.exp) and not f.has(sympy.I))]
+        if positive:
+            rest = sympy.Mul(*(factor for factor in argument.args if factor not in positive))
+            return sympy.Add(*map(_opened, positive), sympy.log(rest))
+    return sympy.log(argument)
+
+
+def _as_entire(call: Expr) -> Expr:
+    """A power times an entire function, which has no cut for a path to cross."""
+    order, z = call.args
+    if isinstance(call, sympy.lowergamma):
+        return power(z, order) / order * sympy.hyper([order], [order + 1], -z)
+    if not order.is_number or (order.is_integer and order.is_negative):
+        return call
+    square = z**2 / (4 if isinstance(call, sympy.besseli) else -4)
+    return power(z / 2, order) / sympy.gamma(order + 1) * sympy.hyper([], [order + 1], square)
+
+
+def _factored(total: Expr, variable: Expr) -> Expr:
+    """A multiplied-out polynomial cancels off the real axis, and hides where it vanishes."""
+    split = [_monomial(term, variable) for term in total.args]
+    degrees = {degree for _, degree, _ in split}
+    if len({rest for _, _, rest in split}) > 1 or len(degrees) < 3 or max(degrees) > _HIGHEST_DEGREE:
+        return total
+    polynomial = sympy.Poly.from_dict({(degree,): c for c, degree, _ in split}, variable)
+    full = polynomial.degree() <= _FULL_FACTORING
+    content, factors = polynomial.factor_list() if full else polynomial.sqf_list()
+    return content * split[0][2] * sympy.Mul(*(_centred(factor, variable) ** count for factor, count in factors))
+
+
+def _monomial(term: Expr, variable: Expr) -> tuple[Expr, int, Expr]:
+    """A rational coefficient, a whole power of the variable, and the rest."""
+    coefficient, rest = term.as_coeff_Mul(rational=True)
+    for factor in sympy.Mul.make_args(rest):
+        base, degree = factor.as_base_exp()
+        if base == variable and degree.is_Integer and degree > 0:
+            return coefficient, int(degree), rest / factor
+    return coefficient, 0, rest
+
+
+def _centred(polynomial: sympy.Poly, variable: Expr) -> Expr:
+    """In powers of s + a, if that takes far fewer terms, as for a·(s + b)ⁿ + c."""
+    degree, (first, second, *_) = polynomial.degree(), polynomial.all_coeffs()
+    if degree > 2:
+        offset = second / (degree * first)
+        shifted = polynomial.to_field().shift(-offset)
+        if 2 * len(shifted.terms()) <= len(polynomial.terms()):
+            return sympy.Add(*(c * (variable + offset) ** k for (k,), c in shifted.terms()))
+    return polynomial.as_expr()
