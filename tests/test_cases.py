@@ -27,5 +27,5 @@ def test_reference_case(case, method):
 
 @pytest.mark.parametrize("seed", range(10_000, 10_100))
 def test_a_slice_of_the_sweep(seed):
-    outcome = run_case(seed, most_digits=25)
+    outcome = run_case(seed, "fixed", most_digits=25)
     assert outcome.verdict == "right", outcome.case

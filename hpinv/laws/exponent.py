@@ -16,7 +16,7 @@ from ..exponents.power import Power
 from ..numerics.errors import InputError, shown
 from ..numerics.memo import cached
 from ..symbolic.pieces import unswitched
-from ..symbolic.symbols import Expr, s
+from ..symbolic.symbols import Expr, bare_s, s
 from ..symbolic.terms import linear, summands
 from .definition import FIRST_SHARPNESS, Formulas
 from .exponent_parts import Parts, taken_apart
@@ -63,7 +63,7 @@ class ExponentLaw(Law):
         exponents: list[Exponent] = [Power(*map(rounded, power)) for power in powers]
         if logarithms:
             exponents.append(Logarithms((rounded(shape), Fraction(0), rounded(scale)) for shape, scale in logarithms))
-        exponents += [Formula(rest, s)] if rest != 0 else []
+        exponents += [Formula(rest, bare_s)] if rest != 0 else []
         rates = {rounded(jump): rounded(rate) for jump, rate in atoms.items()}
         return Model(*exponents, atoms=rates, shift=rounded(drift))
 

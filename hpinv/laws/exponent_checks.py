@@ -9,7 +9,8 @@ from ..symbolic import taylor
 from ..symbolic.facts import classes, limits
 from ..symbolic.landmarks import octaves_of
 from ..symbolic.program import Program
-from ..symbolic.symbols import Expr, s
+from ..symbolic.symbols import Expr
+from ..symbolic.symbols import bare_s as s
 from ..symbolic.terms import varying_part
 
 

@@ -12,7 +12,9 @@ from ..symbolic.derive import derived
 from ..symbolic.facts import classes, limits
 from ..symbolic.program import Program, constant
 from ..symbolic.spelling import distributed, respelt
-from ..symbolic.symbols import Expr, replaced, s, to_sympy
+from ..symbolic.symbols import Expr, replaced, to_sympy
+from ..symbolic.symbols import bare_s as s
+from ..symbolic.symbols import s as positive_s
 from ..symbolic.terms import linear, summands
 from .exponent_checks import check_origin, check_signs
 
@@ -30,7 +32,8 @@ class Parts(NamedTuple):
 
 
 def taken_apart(phi: Expr) -> Parts:
-    expr = respelt(phi, s)
+    """The rest is written in `bare_s`."""
+    expr = respelt(replaced(phi, {positive_s: s}), s)
     check_origin(expr)
     check_signs(expr)
     drift = _drift(expr)
@@ -121,7 +124,9 @@ def _drift(expr: Expr) -> Expr:
             for candidate in candidates:
                 if not slope(candidate):
                     return candidate
-            found = [candidate for _, candidate in derived("drift", expr) if candidate.is_number]
+            found = [
+                candidate for _, candidate in derived("drift", replaced(expr, {s: positive_s})) if candidate.is_number
+            ]
             return next((candidate for candidate in found if not slope(candidate)), sympy.S.Zero)
     except Unknown:
         return sympy.S.Zero

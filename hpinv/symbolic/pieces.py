@@ -12,7 +12,7 @@ from ..numerics.context import Real, ctx, extra, fraction, mag, precision, real
 from ..numerics.errors import InputError, Unreachable, shown
 from .landmarks import End, grid, octaves_of, peaks
 from .program import Program, constant
-from .symbols import Expr, to_sympy
+from .symbols import Expr, is_heavy, to_sympy
 
 MAX_PIECES = 500
 _SWITCHES = (sympy.Piecewise, sympy.Heaviside, sympy.Abs, sympy.sign, sympy.Max, sympy.Min)
@@ -67,7 +67,7 @@ def singular_points(expr: Expr, variable: Expr, low: Expr, high: Expr, bits: int
 
 def roots(expr: Expr, variable: Expr, low: Expr, high: Expr, bits: int) -> list[Expr]:
     """The zeros inside (low, high): exact for lines and quadratics, else sign changes found numerically."""
-    if not expr.has(variable) or (low >= 0) == sympy.true and expr.is_positive:
+    if not expr.has(variable) or (low >= 0) == sympy.true and not is_heavy(expr) and expr.is_positive:
         return []
     a, b = end_of(low, bits), end_of(high, bits)
     powers = [e.exp for e in expr.atoms(sympy.Pow)]

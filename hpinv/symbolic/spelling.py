@@ -23,12 +23,16 @@ def respelt(expr: Expr, variable: Expr) -> Expr:
     arguments = [respelt(argument, variable) for argument in expr.args]
     if any(new != old for new, old in zip(arguments, expr.args)):
         expr = power(*arguments) if expr.is_Pow else expr.func(*arguments)
+    if expr.is_Pow and not expr.exp.is_Integer and (expr.base.is_Mul or expr.base.is_Pow):
+        factors = sympy.Mul.make_args(expr.base)
+        if all(_is_positive(f.base if f.is_Pow else f, variable) and _is_positive(f, variable) for f in factors):
+            return sympy.Mul(*(power(f.base, f.exp * expr.exp) if f.is_Pow else power(f, expr.exp) for f in factors))
     if expr.is_Add:
         return _factored(expr, variable)
     if isinstance(expr, sympy.log):
-        return _opened(expr.args[0])
+        return _opened(expr.args[0], variable)
     if isinstance(expr, sympy.besseli | sympy.besselj | sympy.lowergamma) and not expr.args[0].has(variable):
-        return _as_entire(expr)
+        return respelt(found, variable) if (found := _as_entire(expr)) != expr else expr
     return expr
 
 
@@ -45,18 +49,36 @@ def distributed(expr: Expr, variable: Expr, holding: tuple[Any, ...]) -> list[Ex
     return terms
 
 
-def _opened(argument: Expr) -> Expr:
+def _opened(argument: Expr, variable: Expr) -> Expr:
     """log(argument), taken apart where the parts are positive."""
-    if isinstance(argument, sympy.exp) and not argument.has(sympy.I):
+    if isinstance(argument, sympy.exp) and _is_positive(argument, variable):
         return argument.args[0]
-    if argument.is_Pow and argument.base.is_positive and argument.exp.is_real:
-        return argument.exp * _opened(argument.base)
-    if argument.is_Mul:
-        positive = [f for f in argument.args if f.is_positive or (isinstance(f, sympy.exp) and not f.has(sympy.I))]
-        if positive:
-            rest = sympy.Mul(*(factor for factor in argument.args if factor not in positive))
-            return sympy.Add(*map(_opened, positive), sympy.log(rest))
+    if argument.is_Pow and _is_positive(argument, variable) and _is_positive(argument.base, variable):
+        return argument.exp * _opened(argument.base, variable)
+    if argument.is_Mul and (positive := [factor for factor in argument.args if _is_positive(factor, variable)]):
+        rest = sympy.Mul(*(factor for factor in argument.args if factor not in positive))
+        return sympy.Add(*(_opened(factor, variable) for factor in positive), sympy.log(rest))
     return sympy.log(argument)
+
+
+def _is_positive(expr: Expr, variable: Expr) -> bool:
+    """For every positive value of the variable, by the signs of the parts alone."""
+    if not expr.has(variable):
+        return bool(expr.is_positive)
+    if isinstance(expr, sympy.exp):
+        return _is_real(expr.args[0], variable)
+    if expr.is_Pow:
+        return _is_positive(expr.base, variable) and _is_real(expr.exp, variable)
+    is_closed = expr.is_Add or expr.is_Mul or isinstance(expr, sympy.cosh | sympy.sinh | sympy.gamma)
+    return expr == variable or (is_closed and all(_is_positive(argument, variable) for argument in expr.args))
+
+
+def _is_real(expr: Expr, variable: Expr) -> bool:
+    if not expr.has(variable):
+        return bool(expr.is_real)
+    if expr.is_Add or expr.is_Mul:
+        return all(_is_real(argument, variable) for argument in expr.args)
+    return _is_positive(expr.args[0] if isinstance(expr, sympy.log) else expr, variable)
 
 
 def _as_entire(call: Expr) -> Expr:

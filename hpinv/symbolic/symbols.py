@@ -13,6 +13,10 @@ Expr: TypeAlias = Any  # sympy ships no complete types
 u = sympy.Symbol("u", positive=True)
 s = sympy.Symbol("s", positive=True)
 n = sympy.Symbol("n", positive=True, integer=True)
+#: s with no assumptions, about which sympy proves nothing and so spends no time.
+bare_s = sympy.Symbol("s")
+
+_HIGH_DEGREE = 24
 
 
 def to_sympy(value: Any) -> Expr:
@@ -48,7 +52,18 @@ def replaced(expr: Expr, changes: Mapping[Expr, Expr]) -> Expr:
     arguments = [replaced(argument, changes) for argument in expr.args]
     if all(new is old for new, old in zip(arguments, expr.args)):
         return expr
+    if isinstance(expr, sympy.Pow | sympy.log | sympy.exp) and is_heavy(sympy.Tuple(*arguments)):
+        return expr.func(*arguments, evaluate=False)
     return power(*arguments) if expr.is_Pow else expr.func(*arguments)
+
+
+def is_heavy(expr: Expr) -> bool:
+    """Whether it holds a sum that sympy, asked for its sign, would multiply out and solve. That has no time limit."""
+    powers = (power for total in expr.atoms(sympy.Add) for power in total.atoms(sympy.Pow))
+    return any(
+        power.exp.is_Rational and abs(power.exp) > _HIGH_DEGREE and any(v.is_real for v in power.free_symbols)
+        for power in powers
+    )
 
 
 def rationalised(expr: Expr) -> Expr:

@@ -1,169 +1,32 @@
 """The accuracy sweep: random laws, points, digits and methods against independent references.
 
-    python -m tests.benchmarks.sweep --cases 2000 --jobs 2
+    python -m tests.benchmarks.sweep --cases 5000 --jobs 2 [--laws fixed]
 
-The exit status is 0 if no digit is wrong, no error figure is too small, and under 1% of cases are refused.
+The exit status is 0 if no digit is wrong, no error figure is too small, nothing crashes or is called invalid,
+and under 1% of cases are refused.
 """
 
 import argparse
+import multiprocessing
+import multiprocessing.connection
 import random
 import statistics
 import sys
 import time
 from collections import Counter
-from concurrent.futures import ProcessPoolExecutor
 from fractions import Fraction
 from typing import NamedTuple
 
+import mpmath
 from mpmath import mp, mpf
 
 import hpinv
+from tests import mixtures as mix
 from tests import references as ref
+from tests.benchmarks import composed, fixed
 
-ALL = ("pdf", "cdf", "sf", "logpdf", "logcdf", "logsf", "ppf", "isf")
-
-
-class Subject(NamedTuple):
-    """`twin` is a quicker law with the same quantiles. It only places the point."""
-
-    law: str
-    reference: ref.Reference
-    functions: tuple = ALL
-    most_digits: int = 100
-    left: int = 100  # the deepest tails, in decades
-    right: int = 100
-    twin: str = ""
-    has_ripples: bool = False
-
-
-def spread(rng, low, high):
-    """Log-uniform, with three figures."""
-    return f"{low * (high / low) ** rng.random():.3g}"
-
-
-def gamma(rng):
-    a, scale = spread(rng, 0.01, 1e5), spread(rng, 1e-6, 1e6)
-    return Subject(f"Gamma({a}, {scale})", ref.GammaLaw(a, scale))
-
-
-def noncentral(rng):
-    df, nc = Fraction(spread(rng, 0.5, 200)), Fraction(spread(rng, 0.01, 300))
-    return Subject(f"ChiSquared({df}, noncentrality={nc})", ref.PoissonGamma(nc / 2, df / 2, 1, 2))
-
-
-def weighted(rng):
-    weights = sorted({Fraction(spread(rng, 1e-3, 10)) for _ in range(rng.randint(2, 12))})
-    return Subject(f"ChiSquared(2, [{', '.join(map(str, weights))}])", ref.Exponentials(*(2 * w for w in weights)))
-
-
-def levy(rng):
-    scale = spread(rng, 1e-6, 1e6)
-    return Subject(f"Stable(1/2, {scale})", ref.LevyLaw(scale))
-
-
-def stable(rng):
-    alpha = f"{rng.uniform(0.02, 0.9):.2f}"
-    return Subject(f"Stable({alpha})", ref.StableLaw(alpha), left=20)
-
-
-def tempered(rng):
-    a, rate, c = f"{rng.uniform(0.1, 0.8):.2f}", spread(rng, 0.01, 5), spread(rng, 0.1, 3)
-    return Subject(f"TemperedStable({a}, {rate}, {c})", ref.TemperedLaw(a, rate, c), ("pdf", "logpdf"), left=15)
-
-
-def wald(rng):
-    mean, shape = spread(rng, 1e-3, 1e3), spread(rng, 1e-2, 1e4)
-    return Subject(f"InverseGaussian({mean}, {shape})", ref.WaldLaw(mean, shape))
-
-
-def tweedie(rng):
-    """Large shapes make combs, which a smoothing method would miss."""
-    rate, a = spread(rng, 0.01, 200), rng.choice([spread(rng, 0.2, 10), str(rng.randint(10, 1500))])
-    law = f"from_exponent({rate}*(1 - (1 + s)^(-{a})))"
-    if rng.random() < 0.5:
-        law = f"from_levy({rate}*u^({a} - 1)*exp(-u)/gamma({a}))"
-    return Subject(law, ref.PoissonGamma(rate, 0, a, 1), ALL[:6], most_digits=50, right=60, has_ripples=float(a) > 15)
-
-
-def gamma_by_quadrature(rng):
-    a, scale = spread(rng, 0.05, 300), spread(rng, 1e-3, 1e3)
-    law = f"from_levy({a}*exp(-u/{scale})/u, derivatives='quadrature')"
-    return Subject(law, ref.GammaLaw(a, scale), ALL[:6], 50, twin=f"Gamma({a}, {scale})")
-
-
-def stable_by_quadrature(rng):
-    a = f"{rng.uniform(0.05, 0.9):.2f}"
-    law = f"from_levy({a}*u^(-1 - {a})/gamma(1 - {a}), derivatives='quadrature')"
-    return Subject(law, ref.StableLaw(a), ALL[:6], 40, left=20, twin=f"Stable({a})")
-
-
-def bessel(rng):
-    nu = spread(rng, 0.2, 20)
-    twin = f"from_exponent({nu}*acosh(1 + s))"
-    if rng.random() < 0.7:
-        return Subject(twin, ref.BesselLaw(nu), ("pdf", "logpdf"))
-    return Subject(f"from_levy({nu}*exp(-u)*besseli(0, u)/u)", ref.BesselLaw(nu), ("pdf", "logpdf"), 25, twin=twin)
-
-
-def mittag_leffler(rng):
-    twin = "from_exponent(log(1 + sqrt(s)))"
-    if rng.random() < 0.7:
-        return Subject(twin, ref.MittagLeffler())
-    return Subject("from_levy(exp(u)*erfc(sqrt(u))/(2*u))", ref.MittagLeffler(), ALL[:6], 25, twin=twin)
-
-
-def exit_time(rng):
-    return Subject("from_exponent(log(cosh(sqrt(2*s))))", ref.ExitTime())
-
-
-def kolmogorov(rng):
-    law = "from_exponent(log(sinh(pi*sqrt(s/2))/(pi*sqrt(s/2))))"
-    return Subject(law, ref.KolmogorovSquared(), ("cdf", "sf", "logcdf", "logsf"))
-
-
-def uniform_jumps(rng):
-    rate, low, width = Fraction(spread(rng, 0.1, 60)), rng.choice([0, 0, 1]), rng.randint(1, 3)
-    law = f"from_levy({rate / width}, support=({low}, {low + width}))"
-    return Subject(law, ref.UniformJumps(rate, low, low + width), ("pdf", "cdf", "sf"), 30, 30, 20)
-
-
-def gamma_plus_poisson(rng):
-    a, jump, rate = spread(rng, 0.3, 5), spread(rng, 0.5, 5), spread(rng, 0.1, 20)
-    law = f"Gamma({a}) + from_levy(0, atoms={{{jump}: {rate}}})"
-    return Subject(law, ref.GammaPlusPoisson(a, jump, rate), ALL[:6], 60, right=30)
-
-
-def wave(rng):
-    w = spread(rng, 0.3, 10)
-    return Subject(
-        f"from_exponent(log((1 + s)^2*((1 + s)^2 + {w}^2)/(1 + {w}^2)))", ref.Wave(w), ALL[:6], has_ripples=True
-    )
-
-
-def dickman(rng):
-    return Subject("OUPoisson(1)", ref.Dickman(), ("pdf", "cdf", "sf"), 40, right=60)
-
-
-SUBJECTS = {
-    gamma: 12,
-    noncentral: 7,
-    weighted: 8,
-    levy: 6,
-    stable: 9,
-    tempered: 5,
-    wald: 9,
-    tweedie: 8,
-    gamma_by_quadrature: 5,
-    stable_by_quadrature: 4,
-    bessel: 4,
-    mittag_leffler: 4,
-    exit_time: 5,
-    kolmogorov: 3,
-    uniform_jumps: 4,
-    gamma_plus_poisson: 4,
-    wave: 3,
-    dickman: 3,
-}
+FAULTS = ("WRONG", "OVERCONFIDENT", "REJECTED", "CRASHED")
+PATIENCE = 300  # seconds for a case and its reference
 
 
 class Outcome(NamedTuple):
@@ -174,75 +37,156 @@ class Outcome(NamedTuple):
     case: str
 
 
-def run_case(seed, most_digits=100):
+class Constants(NamedTuple):
+    """The reference for what needs no point."""
+
+    terms: list
+
+    def truth(self, function, n, digits):
+        def cumulant(k):
+            return mp.fsum(term.cumulant(k) for term in self.terms)
+
+        with mp.workdps(digits + 40):
+            if function == "atom":
+                return mp.exp(-mp.fsum(term.mass() for term in self.terms))
+            return cumulant(n) if function == "cumulant" else mix.composed_cumulant(lambda j: 1, cumulant, n)
+
+
+def draw_composed(seed, most_digits):
+    """Points are placed by the reference alone, so the same seed gives the same case to every version of hpinv."""
     rng = random.Random(seed)
-    subject = rng.choices(list(SUBJECTS), list(SUBJECTS.values()))[0](rng)
-    function, side = rng.choice(subject.functions), rng.choice(["ppf", "isf"])
-    digits = round(5 * (min(most_digits, subject.most_digits) / 5) ** rng.random())
-    decades = (
-        rng.uniform(0.3, 2) if rng.random() < 0.5 else rng.uniform(2, subject.left if side == "ppf" else subject.right)
-    )
-    level = f"{10**-decades:.3g}"
-    law, x = hpinv.parse(subject.law), level
-    # Post-Widder alone is asked only for what it is meant for: the bulk of a law with no narrow peak.
-    is_plain = decades < 2 and digits <= 30 and not subject.has_ripples and 300 * law.variance() >= law.mean() ** 2
-    method = rng.choice(["auto", "auto", "contour", "post-widder" if is_plain else "auto"])
+    law = composed.any_law(rng)
+    text, is_costly = composed.spelt(law.terms, rng), any(term.is_costly for term in law.terms)
+    digits = round(min(most_digits, 20 if is_costly or "quadrature" in text else 40) ** rng.random())
+    function = rng.choice([*"pdf pdf pdf cdf cdf sf sf sf logpdf logcdf logsf ppf isf cumulant moment atom".split()])
+    if function in ("cumulant", "moment", "atom"):
+        return text, Constants(law.terms), function, None if function == "atom" else rng.randint(1, 4), digits, None
+    function = function.replace("pdf", "sf") if law.is_discrete else function
+    scale = law.terms[0].scale if rng.random() < 0.7 else rng.choice(law.terms).scale
+    for _ in range(40):
+        x = Fraction(f"{scale * 10 ** rng.uniform(-1, 1.7):.{rng.choice([2, 3, 6])}g}")
+        if law.span and (x / law.span).denominator == 1 and not law.is_discrete:
+            x += law.span / 8  # the density may be infinite at a point of the lattice
+        with mp.workdps(60):
+            tails = law.reference.cdf(ref.real(x)), law.reference.sf(ref.real(x))
+        if min(tails) > (1e-25 if isinstance(law.reference, mix.Talbot) else 1e-100) and abs(sum(tails) - 1) < 1e-20:
+            break
+        scale *= 3 if tails[0] < tails[1] else 0.3
     if function in ("ppf", "isf"):
-        function = side
-    else:
-        x = _place(hpinv.parse(subject.twin) if subject.twin else law, side, level, rng)
-    case = f"seed {seed}: {subject.law}.{function}({x!r}, digits={digits}, method={method!r})"
+        function = "ppf" if tails[0] < tails[1] else "isf"
+        x = mp.nstr(min(tails) * (1 + rng.random() / 2), 4)
+        if law.is_discrete:
+            return text, _Lattice(law), function, x, digits, "auto"
+    return text, law.reference, function, str(x), digits, rng.choice(["auto", "auto", "auto", "contour"])
+
+
+class _Lattice(NamedTuple):
+    law: composed.Composed
+
+    def truth(self, function, level, digits):
+        with mp.workdps(digits + 40):
+            return mix.lattice_quantile(self.law.reference, self.law.span, function, ref.real(level))
+
+
+DRAWS = {"composed": draw_composed, "fixed": fixed.draw}
+
+
+def run_case(seed, laws="composed", most_digits=100, announce=lambda case: None):
+    text, reference, function, x, digits, method = DRAWS[laws](seed, most_digits)
+    options = {"digits": digits} | ({"method": method} if method else {})
+    case = f"seed {seed}: {text} . {function}({x!r}, {options})"
+    announce(case)
     start = time.perf_counter()
     try:
-        value = getattr(law, function)(x, digits=digits, method=method)
-    except hpinv.ConvergenceError as error:
-        return Outcome("refused", time.perf_counter() - start, method, 0, f"{case}: {str(error)[-220:]}")
+        value = getattr(hpinv.parse(text), function)(*([] if x is None else [x]), **options)
+    except Exception as error:
+        verdict = {hpinv.ConvergenceError: "refused", hpinv.InputError: "REJECTED"}.get(type(error), "CRASHED")
+        return Outcome(verdict, time.perf_counter() - start, "", 0, f"{case}: {error!r:.600}")
     seconds = time.perf_counter() - start
-    with mp.workdps(digits + 40):
-        miss, size = _miss(subject.reference, function, x, value, digits)
-        verdict = "right" if miss <= size * mpf(10) ** -digits else "WRONG"
-        share = float(max(0, miss - size * mpf(10) ** (-digits - 10)) / value.error) if miss else 0.0
-    return Outcome("OVERCONFIDENT" if verdict == "right" and share > 1 else verdict, seconds, value.method, share, case)
-
-
-def _place(law, side, level, rng):
-    """A short decimal near a quantile. One in five is rounded further, to land on kinks and other round numbers."""
-    x = getattr(law, side)(level, digits=4, strict=False) or law.mean() * rng.random()
-    figures = 7 if rng.random() < 0.8 or 100 * law.variance() < law.mean() ** 2 else 2
-    return mp.nstr(x, figures)
+    try:
+        with mp.workdps(digits + 40):
+            miss, size = _miss(reference, function, x, value, digits)
+            verdict = "right" if miss <= size * mpf(10) ** -digits else "WRONG"
+            excess = miss - size * mpf(10) ** (-digits - 10)
+            share = 0.0 if not excess > 0 else float(excess / value.error) if value.error else float("inf")
+    except (ArithmeticError, mpmath.libmp.NoConvergence) as error:
+        return Outcome("unjudged", seconds, value.method, 0, f"{case}: {error}")
+    verdict = "OVERCONFIDENT" if verdict == "right" and share > 1 else verdict
+    return Outcome(verdict, seconds, value.method, share, f"{case} = {value}")
 
 
 def _miss(reference, function, x, value, digits):
     """The absolute error and the size of the truth."""
+    if isinstance(reference, Constants | _Lattice):
+        truth = reference.truth(function, x, digits)
+        return 0 if value == truth else abs(value - truth), abs(truth) if mp.isfinite(truth) else 0
     if function in ("ppf", "isf"):
+        side = "cdf" if function == "ppf" else "sf"
+        if not value:  # the atom at 0 must reach the level
+            level = reference.truth(side, "1e-300", 5)
+            return int(level < ref.real(x) if side == "cdf" else level > ref.real(x)), 0
         at = Fraction(int(value.man)) * Fraction(2) ** int(value.exp)
-        level = reference.truth("cdf" if function == "ppf" else "sf", at, digits + 15)
-        return abs(level - ref.real(x)) / reference.truth("pdf", at, 5), value
+        return abs(reference.truth(side, at, digits + 15) - ref.real(x)) / reference.truth("pdf", at, 5), value
     if not value or mp.isinf(value):  # in a gap of the support
         return getattr(reference, function.removeprefix("log"))(ref.real(x)), 0
     truth = reference.truth(function, x, digits + 5)
     return abs(value - truth), abs(truth)
 
 
+def _report(seed, laws, pipe):
+    pipe.send(run_case(seed, laws, announce=pipe.send))
+
+
+def outcomes(seeds, laws, jobs):
+    """Each case has a process of its own, so that one that aborts or hangs is counted."""
+    waiting, running = list(seeds)[::-1], {}
+    while waiting or running:
+        while waiting and len(running) < jobs:
+            receiver, sender = multiprocessing.Pipe(duplex=False)
+            worker = multiprocessing.Process(target=_report, args=(waiting[-1], laws, sender))
+            worker.start()
+            sender.close()
+            running[receiver] = [worker, time.monotonic(), f"seed {waiting.pop()}"]
+        ready = multiprocessing.connection.wait(running, timeout=5)
+        for receiver, (worker, start, case) in list(running.items()):
+            if receiver not in ready and time.monotonic() < start + PATIENCE:
+                continue
+            try:
+                message = receiver.recv() if receiver in ready else Outcome("CRASHED", PATIENCE, "", 0, f"{case}: hung")
+            except EOFError:
+                message = Outcome("CRASHED", 0, "", 0, f"{case}: the process died")
+            if isinstance(message, str):
+                running[receiver][2] = message
+                continue
+            worker.kill()
+            worker.join()
+            del running[receiver]
+            yield message
+
+
 def main():
     parser = argparse.ArgumentParser(description=__doc__, formatter_class=argparse.RawDescriptionHelpFormatter)
     parser.add_argument("--cases", type=int, default=2000)
     parser.add_argument("--seed", type=int, default=0, help="the seed of the first case")
+    parser.add_argument("--laws", choices=DRAWS, default="composed")
     parser.add_argument("--jobs", type=int, default=1)
     parser.add_argument("--slow", type=float, default=10, help="list cases that take more seconds than this")
     args = parser.parse_args()
-    outcomes = []
-    with ProcessPoolExecutor(args.jobs) as pool:
-        for outcome in pool.map(run_case, range(args.seed, args.seed + args.cases)):
-            outcomes.append(outcome)
-            if outcome.verdict != "right" or outcome.seconds > args.slow:
-                print(f"{outcome.verdict} {outcome.seconds:.1f} s {outcome.share:.2g}  {outcome.case}", flush=True)
-    counts, times = Counter(outcome.verdict for outcome in outcomes), [outcome.seconds for outcome in outcomes]
-    print(", ".join(f"{counts[name]} {name.lower()}" for name in ("right", "refused", "WRONG", "OVERCONFIDENT")))
-    print("by route:", dict(Counter(outcome.method for outcome in outcomes if outcome.verdict == "right")))
-    print(f"largest true error over reported error: {max(outcome.share for outcome in outcomes):.2g}")
+    hpinv.parse("from_levy(exp(-u)) + from_exponent(log(1 + sqrt(s)))").sf(1)  # loads sympy once for all cases
+    found = []
+    for outcome in outcomes(range(args.seed, args.seed + args.cases), args.laws, args.jobs):
+        found.append(outcome)
+        if outcome.verdict != "right" or outcome.seconds > args.slow:
+            print(
+                f"[{len(found)}] {outcome.verdict} {outcome.seconds:.1f} s {outcome.share:.2g}  {outcome.case}",
+                flush=True,
+            )
+    counts, times = Counter(outcome.verdict for outcome in found), [outcome.seconds for outcome in found]
+    print(", ".join(f"{counts[name]} {name.lower()}" for name in ("right", "refused", *FAULTS, "unjudged")))
+    print("by route:", dict(Counter(outcome.method for outcome in found if outcome.verdict == "right")))
+    print(f"largest true error over reported error: {max(outcome.share for outcome in found):.2g}")
     print(f"seconds: median {statistics.median(times):.3f}, slowest {max(times):.1f}")
-    return int(bool(counts["WRONG"] or counts["OVERCONFIDENT"] or counts["refused"] >= len(outcomes) / 100))
+    return int(any(counts[name] for name in FAULTS) or counts["refused"] >= len(found) / 100)
 
 
 if __name__ == "__main__":

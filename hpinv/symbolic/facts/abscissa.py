@@ -25,6 +25,7 @@ from .limits import Approach, detail, is_whole_power, read_steps
 
 _FAR_OCTAVES = 24  # past the formula's own scales, where the walk ends if nothing has stopped it
 _MOST_STEPS = 400  # that a walk takes without closing in on anything
+_OFF_CENTRE = 0.4877  # so that no point is a simple number, where a step of φ might be exactly 0
 _HOP_TRIES = 12
 _ARC_POINTS = 8
 
@@ -55,7 +56,7 @@ class Abscissa:
         ):
             self._roots.insert(0, sympy.S.Zero)
         self._singular: set[Expr] = {-sympy.oo}
-        self._states = [_State(ctx.zero, two_to(-1))]
+        self._states = [_State(ctx.zero, ctx.mpf(_OFF_CENTRE))]
         self._crossings: dict[Expr, Real | None] = {}
         self._vanishing: dict[Expr, dict[int, Real] | None] = {}
         #: The abscissa, if it has been placed exactly: a root, or −oo.
@@ -158,7 +159,7 @@ class Abscissa:
         """A radius within which φ is analytic about a removable singularity."""
         if root not in self._crossings:
             others = [abs(constant(root - other, 24)) for other in self._roots if other != root]
-            reach, found = two_to(min([0, *(mag(real(gap)) - 2 for gap in others)])) * 0.4877, None
+            reach, found = two_to(min([0, *(mag(real(gap)) - 2 for gap in others)])) * _OFF_CENTRE, None
             for _ in range(_HOP_TRIES):
                 if self._hops(root, reach):
                     found = reach
@@ -172,26 +173,24 @@ class Abscissa:
 
         φ is then regular there if it comes down real: by reflection, it has no cut.
         """
-        variable, orders = self._program.variable, self._orders(root) or {}
+        program = self._program
         try:
             with precision(96 + max(0, mag(real(constant(root, 8))) - mag(reach))):
                 centre = real(constant(root, ctx.prec))
+                start, end = centre + reach, centre - reach
+                values = program.trace(end)
+                with precision(self._hidden_bits(values, start)):
+                    if not self._is_real_at(end):
+                        return False
                 arc = [centre + reach * ctx.expjpi(ctx.mpf(k) / _ARC_POINTS) for k in range(1, _ARC_POINTS + 1)]
-                for index, order in orders.items():
-                    if not linear(self._argument(index), variable):
-                        logarithm = Program(sympy.log(self._argument(index), evaluate=False), variable)
-                        turned = Walker(logarithm, centre + reach).follow(arc)[-1] - logarithm(centre + reach)
+                for index, order in (self._orders(root) or {}).items():
+                    if not linear(self._argument(index), program.variable):
+                        logarithm = Program(sympy.log(self._argument(index), evaluate=False), program.variable)
+                        turned = Walker(logarithm, start).follow(arc)[-1] - logarithm(start)
                         if abs(turned.imag / ctx.pi - order) > 0.25:
                             return False
-                walked, values = (
-                    Walker(self._program, centre + reach).follow(arc)[-1],
-                    self._program.trace(arc[-1].real),
-                )
-                if abs(walked - values[self._program.result]) > ctx.ldexp(abs(walked), -64):
-                    return False
-                hidden = self._hidden_bits(values, centre + reach)
-            with precision(hidden):
-                return self._is_real_at(arc[-1].real)
+                walked = Walker(program, start).follow(arc)[-1]
+                return bool(abs(walked - values[program.result]) <= ctx.ldexp(abs(walked), -64))
         except Unreachable:
             check_time()
             return False

@@ -1,0 +1,151 @@
+"""References for composed laws: mixtures over a count, and Talbot's contour on transforms written branch by branch."""
+
+from fractions import Fraction
+from itertools import count as counting
+
+from mpmath import binomial, exp, expm1, factorial, fsum, inf, mp, mpf, rf
+
+from tests import references as ref
+from tests.references import real
+
+
+def poisson_masses(rate):
+    mass = exp(-real(rate))
+    for k in counting(1):
+        yield mass
+        mass *= real(rate) / k
+
+
+def negative_binomial_masses(r, b):
+    """The generating function is (1 + b(1 - z))^-r."""
+    mass = (1 + real(b)) ** -real(r)
+    for k in counting():
+        yield mass
+        mass *= real((r + k) * b / (1 + b)) / (k + 1)
+
+
+def polya_aeppli_masses(rate, b):
+    """A Poisson number of geometric counts, by the recurrence of the Laguerre polynomials."""
+    p = real(b / (1 + b))
+    mean = real(rate) * p * (1 - p)
+    before, mass = mpf(0), exp(-real(rate) * p)
+    for k in counting():
+        yield mass
+        before, mass = mass, ((2 * p * k + mean) * mass - p * p * (k - 1) * before) / (k + 1)
+
+
+class Compound(ref.Reference):
+    """A mixture of the laws `after(k)` with the masses of a count. `after` gives a reference, or a fixed value."""
+
+    def __init__(self, masses, after, mean_count, claim):
+        self.masses, self.after, self.mean_count, self.claim = masses, after, mean_count, claim
+
+    def _mixed(self, function, x):
+        total, quiet, last = mpf(0), 0, mpf(0)
+        for k, mass in enumerate(self.masses()):
+            law = self.after(k)
+            if isinstance(law, Fraction):
+                term = mass * {"pdf": 0, "cdf": real(law) <= x, "sf": real(law) > x}[function]
+            else:
+                term = mass * getattr(law, function)(x)
+            total += term
+            is_past = k > self.mean_count and (function != "sf" or mass < total)
+            is_spent = term <= total * mp.eps and term <= last and (mass < total * mp.eps or k * self.claim > x)
+            quiet, last = quiet + 1 if is_past and is_spent else 0, term
+            if quiet > 4:
+                return total
+            if k > 20_000:
+                raise ArithmeticError("the mixture is too long")
+
+    def pdf(self, x):
+        return self._mixed("pdf", x)
+
+    def cdf(self, x):
+        return self._mixed("cdf", x)
+
+    def sf(self, x):
+        return self._mixed("sf", x)
+
+
+class Shifted(ref.Reference):
+    def __init__(self, law, shift):
+        self.law, self.shift = law, shift
+
+    def _at(self, function, x):
+        y = x - real(self.shift)
+        return getattr(self.law, function)(y) if y > 0 else mpf(function == "sf")
+
+    def pdf(self, x):
+        return self._at("pdf", x)
+
+    def cdf(self, x):
+        return self._at("cdf", x)
+
+    def sf(self, x):
+        return self._at("sf", x)
+
+
+class Talbot(ref.Reference):
+    """For an exponent that is analytic off the negative axis as it is written."""
+
+    def __init__(self, phi, mass):
+        self.phi, self.mass = phi, mass
+
+    def _inverse(self, transform, x):
+        nodes = mp.dps
+        radius = 2 * mpf(nodes) / (5 * x)
+        terms = [exp(radius * x) * transform(radius) / 2]
+        for k in range(1, nodes):
+            angle = mp.pi * k / nodes
+            cot = mp.cot(angle)
+            s = radius * angle * mp.mpc(cot, 1)
+            if (s * x).real > -3 * nodes:
+                terms.append(exp(s * x) * transform(s) * mp.mpc(1, angle * (1 + cot**2) - cot))
+        return (radius / nodes * fsum(terms)).real
+
+    def pdf(self, x):
+        atom = exp(-self.mass())
+        return self._inverse(lambda s: exp(-self.phi(s)) - atom, x)
+
+    def cdf(self, x):
+        return self._inverse(lambda s: exp(-self.phi(s)) / s, x)
+
+    def sf(self, x):
+        return self._inverse(lambda s: -expm1(-self.phi(s)) / s, x)
+
+
+def composed_cumulant(outer, inner, n):
+    """Of the total of a random number of claims, or of a law at a random time, from the cumulants of the two."""
+    if any(mp.isinf(of(k)) for of in (outer, inner) for k in range(1, n + 1)):
+        return inf
+    slope = [mpf(0)] + [inner(k) / factorial(k) for k in range(1, n + 1)]
+    power, total = [mpf(1)] + [mpf(0)] * n, mpf(0)
+    for j in range(1, n + 1):
+        power = [fsum(power[i] * slope[k - i] for i in range(k + 1)) for k in range(n + 1)]
+        total += outer(j) / factorial(j) * power[n]
+    return total * factorial(n)
+
+
+def cumulant_from_moments(moment, n):
+    if mp.isinf(moment(n)):
+        return inf
+    found = []
+    for k in range(1, n + 1):
+        found.append(moment(k) - fsum(binomial(k - 1, j) * found[j] * moment(k - 1 - j) for j in range(k - 1)))
+    return found[-1]
+
+
+def power_cumulant(weight, alpha, scale, n):
+    """Of weight·((1 + scale·s)^alpha - 1)."""
+    return real(weight * alpha) * rf(1 - real(alpha), n - 1) * real(scale) ** n
+
+
+def lattice_quantile(law, span, function, level):
+    k = 0
+    while (
+        (law.cdf(real(k * span + span / 2)) < level)
+        if function == "ppf"
+        else (law.sf(real(k * span + span / 2)) > level)
+    ):
+        k += 1
+    return real(k * span)
