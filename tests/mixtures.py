@@ -1,6 +1,7 @@
 """References for composed laws: mixtures over a count, and Talbot's contour on transforms written branch by branch."""
 
 from fractions import Fraction
+from functools import lru_cache
 from itertools import count as counting
 
 from mpmath import binomial, exp, expm1, factorial, fsum, inf, mp, mpf, rf
@@ -89,7 +90,10 @@ class Talbot(ref.Reference):
     """For an exponent that is analytic off the negative axis as it is written."""
 
     def __init__(self, phi, mass):
-        self.phi, self.mass = phi, mass
+        self.mass, self._phi = mass, lru_cache(4096)(lambda s, _: phi(s))
+
+    def phi(self, s):
+        return self._phi(s, mp.prec)
 
     def _inverse(self, transform, x):
         nodes = mp.dps

@@ -66,7 +66,7 @@ class Exponent(ABC):
         return ctx.inf
 
     def parts(self) -> list[Exponent]:
-        """Exponents that add up to this one."""
+        """Exponents that add up to this one, each known only up to a constant."""
         return [self]
 
     def line(self, c: Real, h: Real, start: int, stop: int) -> list[Complex]:

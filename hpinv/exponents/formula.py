@@ -55,6 +55,9 @@ class Formula(Exponent):
             detail=self._detail(),
         )
 
+    def parts(self) -> list[Exponent]:
+        return self._by_class or [self]
+
     def value(self, s: Real) -> Real:
         if not s:
             return s
@@ -116,6 +119,18 @@ class Formula(Exponent):
     @cached
     def _abscissa(self) -> Abscissa:
         return Abscissa(self._program, self.octaves)
+
+    @cached
+    def _by_class(self) -> list[Exponent]:
+        """The terms that can have no ripples, and the others. Both are exponents, so neither hides a singularity."""
+        variable = self._program.variable
+        if self.facts.is_complete:
+            return []
+        smooth, rough = classes.by_class(self._program.expr, variable)
+        if smooth == 0 or not rough.has(variable) or not classes.is_bernstein(rough, variable):
+            return []
+        rough_facts = replace(self.facts, span=None)
+        return [_Part(smooth, variable, self, Facts("complete")), _Part(rough, variable, self, rough_facts)]
 
     @cached
     def _principal(self) -> set[int]:
@@ -190,6 +205,8 @@ class Derived(Formula):
         facts = self._measure.facts
         return facts if facts.is_complete else replace(facts, ripples="bounded")
 
+    parts = Exponent.parts
+
     def mass(self) -> Real:
         return self._measure.mass()
 
@@ -203,12 +220,14 @@ class Derived(Formula):
 class _Part(Formula):
     """Terms that are no exponent by themselves. They are regular as far as `whole` is, or else right of 0."""
 
-    def __init__(self, expr: Expr, variable: Expr, whole: Exponent | None = None) -> None:
+    def __init__(self, expr: Expr, variable: Expr, whole: Exponent | None = None, facts: Facts | None = None) -> None:
         super().__init__(sympy.Add(*summands(expr, variable)), variable)
-        self._whole = whole
+        self._whole, self._given = whole, facts or Facts()
 
     def _facts(self) -> Facts:
-        return Facts()
+        return self._given
+
+    parts = Exponent.parts
 
     def floor(self, unit: Real) -> Real:
         return self._whole.floor(unit) if self._whole else ctx.zero

@@ -2,8 +2,9 @@
 
 from __future__ import annotations
 
+from itertools import pairwise
+
 from ..numerics.context import Real, ctx, precision
-from ..numerics.convolution import largest
 from ..numerics.errors import InputError, OutOfTime, Unknown, Unreachable
 from ..symbolic import taylor
 from ..symbolic.facts import classes, limits
@@ -12,6 +13,9 @@ from ..symbolic.program import Program
 from ..symbolic.symbols import Expr
 from ..symbolic.symbols import bare_s as s
 from ..symbolic.terms import varying_part
+
+_FINENESS = 8  # octaves from a point down to the step of its differences
+_BITS_PER_ORDER = _FINENESS + 1
 
 
 def check_origin(expr: Expr) -> None:
@@ -37,23 +41,33 @@ def check_signs(expr: Expr) -> None:
     program = Program(varying_part(expr, s), s)
     count, steps = (40, 4) if taylor.is_elementary(program) else (14, 1)
     stride = max(2, octaves_of(expr) // (steps + 1))
-    with precision(48):
-        for step in sorted(range(-steps, steps + 1), key=abs):
-            point = ctx.ldexp(0.7, step * stride)
-            try:
+    for step in sorted(range(-steps, steps + 1), key=abs):
+        point = ctx.ldexp(0.703125, step * stride)
+        try:
+            with precision(48):
                 _check_real(Program(expr, s), point)
-                terms = taylor.slope_series(program, point, point, count)
-            except OutOfTime:
-                raise
-            except Unreachable:
-                continue
-            noise = largest(terms.terms) >> 36
-            for order, term in enumerate(terms.terms, 1):
-                if term * ctx.sign(terms.unit) < -noise:
-                    raise InputError(
-                        "the derivatives of a Laplace exponent alternate in sign, starting with φ′ > 0, "
-                        f"but derivative {order} has the wrong sign at s = {ctx.nstr(point, 4)}"
-                    )
+            order = _first_wrong_difference(program, point, count)
+        except OutOfTime:
+            raise
+        except Unreachable:
+            continue
+        if order:
+            raise InputError(
+                "the derivatives of a Laplace exponent alternate in sign, starting with φ′ > 0, "
+                f"but derivative {order} has the wrong sign near s = {ctx.nstr(point, 4)}"
+            )
+
+
+def _first_wrong_difference(program: Program, point: Real, count: int) -> int | None:
+    """A difference is a mean of its derivative, and needs no branch to be followed off the axis."""
+    with precision(_BITS_PER_ORDER * count + 64):
+        column = [program(point + ctx.ldexp(point * k, -_FINENESS)).real for k in range(count + 1)]
+        noise = ctx.ldexp(max(map(abs, column)), 8 - ctx.prec)
+        for order in range(1, count + 1):
+            column, noise = [a - b for a, b in pairwise(column)], 2 * noise
+            if column[0] > noise:
+                return order
+    return None
 
 
 def _check_real(program: Program, point: Real) -> None:

@@ -1,21 +1,39 @@
-"""Bessel's K of whole order. mpmath perturbs the order and triples the precision, which is ten times slower."""
+"""Bessel's K at moderate arguments. mpmath tries a divergent series first, and is ten times slower."""
 
 from __future__ import annotations
 
-from .context import LN2, MPZ, Complex, ctx, extra, fixed, mag, unfixed
+from .context import LN2, MPZ, Complex, Real, ctx, extra, fixed, mag, unfixed
 
 _LARGEST_ORDER = 200
 
 
 def besselk(order: Complex, z: Complex) -> Complex:
     # For larger z, mpmath's asymptotic series reaches the working precision.
-    if not z or not ctx.isint(order) or abs(order) > _LARGEST_ORDER or z.real < 0 or abs(z) > 0.4 * ctx.prec + 30:
+    if (
+        not z
+        or order.imag
+        or abs(order) > _LARGEST_ORDER
+        or z.real < 0
+        or abs(z) > 0.4 * ctx.prec + 30 + 2 * abs(order)
+    ):
         return ctx.besselk(order, z)
     with extra(int(2 * abs(z) / LN2) + 20):  # terms of size eᶻ add up to e⁻ᶻ
+        if not ctx.isint(order):
+            return _by_reflection(order.real, z)
         lower, upper = _first_two(z)
         for n in range(1, abs(int(order.real)) + 1):  # upwards is the stable direction
             lower, upper = upper, lower + 2 * n * upper / z
         return lower
+
+
+def _by_reflection(order: Real, z: Complex) -> Complex:
+    """K = π(I₋ᵥ − Iᵥ)/(2 sin πν). Near a whole order, the two cancel as far as the sine is small."""
+    with extra(abs(mag(z)).bit_length() + 8 - mag(ctx.sinpi(order))):
+        quarter = z * z / 4
+        falling, rising = (
+            (z / 2) ** v * ctx.rgamma(v + 1) * ctx.hyp0f1(v + 1, quarter, force_series=True) for v in (-order, order)
+        )
+        return ctx.pi * (falling - rising) / (2 * ctx.sinpi(order))
 
 
 def _first_two(z: Complex) -> tuple[Complex, Complex]:

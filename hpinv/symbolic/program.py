@@ -14,6 +14,7 @@ from mpmath.libmp import NoConvergence
 
 from ..numerics import elementary
 from ..numerics.context import (
+    NO_SIZE,
     Complex,
     Real,
     check_special_bits,
@@ -25,6 +26,7 @@ from ..numerics.context import (
     precision,
     real,
     round_up,
+    two_to,
 )
 from ..numerics.errors import InputError, Unreachable, shown
 from ..numerics.exact import MAX_OCTAVES
@@ -43,10 +45,6 @@ _DEEPEST_CANCELLATION = 1 << 14  # in bits; a sum that cancels further counts as
 
 class Undefined(Unreachable):
     """The expression has no finite value at a point."""
-
-
-class _Cancelled(Exception):
-    """A sum came out as exactly zero."""
 
 
 class Step(NamedTuple):
@@ -101,8 +99,6 @@ class Program:
                     values, lost = self._run(point, unwrap, zero_is_exact=more >= deepest)
                 if lost <= more - 4:
                     return values
-            except _Cancelled:
-                lost = 2 * (wanted + more)
             except FAILURES as error:
                 if isinstance(error, ValueError) and "pole" in str(error):
                     raise ZeroDivisionError from None
@@ -127,10 +123,10 @@ class Program:
                 value = values[inputs[0]]
                 for i in inputs[1:]:
                     value += values[i]
-                if value:
-                    lost = max(mag(values[i]) + max(0, losses[i]) for i in inputs) - mag(value) + 1
-                elif not zero_is_exact:
-                    raise _Cancelled
+                size = max(mag(values[i]) + max(0, losses[i]) for i in inputs)
+                if not (value or zero_is_exact) and size != NO_SIZE:
+                    value = two_to(size - ctx.prec)  # all noise, which matters only if it reaches the result
+                lost = size - mag(value) + 1 if value else 0
             elif kind == "multiply":
                 value, lost = values[inputs[0]], losses[inputs[0]]
                 for i in inputs[1:]:
@@ -150,8 +146,8 @@ class Program:
                     lost = max(0, lost + mag(z)) if mag(z) < 1 << 16 else 0
                 elif kind == "log":
                     value = _logarithm(z, index, follow)
-                    if not value and not zero_is_exact:
-                        raise _Cancelled
+                    if not (value or zero_is_exact):
+                        value = two_to(-ctx.prec)
                     lost = max(0, max(0, lost) - mag(value)) if value else 0
                 elif kind == "power":
                     value, lost = _power(z, values[inputs[1]], detail, index, follow, lost)

@@ -6,7 +6,8 @@ from typing import Any
 
 import sympy
 
-from ..numerics.context import check_time
+from ..numerics.context import check_time, ctx, precision
+from .program import Program, Undefined
 from .symbols import Expr, power
 from .terms import summands
 
@@ -69,16 +70,21 @@ def _is_positive(expr: Expr, variable: Expr) -> bool:
         return _is_real(expr.args[0], variable)
     if expr.is_Pow:
         return _is_positive(expr.base, variable) and _is_real(expr.exp, variable)
+    if isinstance(expr, sympy.besselk | sympy.expint | sympy.uppergamma):
+        return _is_real(expr.args[0], variable) and _is_positive(expr.args[1], variable)
     is_closed = expr.is_Add or expr.is_Mul or isinstance(expr, sympy.cosh | sympy.sinh | sympy.gamma)
     return expr == variable or (is_closed and all(_is_positive(argument, variable) for argument in expr.args))
 
 
 def _is_real(expr: Expr, variable: Expr) -> bool:
+    """At one point. Should it turn complex at another, the respelt exponent is not real there, and is refused."""
     if not expr.has(variable):
         return bool(expr.is_real)
-    if expr.is_Add or expr.is_Mul:
-        return all(_is_real(argument, variable) for argument in expr.args)
-    return _is_positive(expr.args[0] if isinstance(expr, sympy.log) else expr, variable)
+    try:
+        with precision(24):
+            return not Program(expr, variable)(ctx.mpf(0.7)).imag
+    except Undefined:
+        return False
 
 
 def _as_entire(call: Expr) -> Expr:

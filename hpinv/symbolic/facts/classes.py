@@ -31,13 +31,22 @@ def is_complete_bernstein(expr: Expr, variable: Expr) -> bool:
     return _pick_sign(expr, variable) == 1
 
 
+def by_class(expr: Expr, variable: Expr) -> tuple[Expr, Expr]:
+    """The terms that are complete Bernstein functions, and the others. Logarithms may be so only together."""
+    terms = [term for term in summands(expr, variable) if term.has(variable)]
+    logarithms = [t for t in terms if isinstance(t.as_independent(variable, as_Add=False)[1], sympy.log)]
+    smooth = logarithms if is_complete_bernstein(sympy.Add(*logarithms), variable) else []
+    smooth += [term for term in terms if term not in smooth and is_complete_bernstein(term, variable)]
+    return sympy.Add(*smooth), sympy.Add(*(term for term in terms if term not in smooth))
+
+
 @lru_cache(maxsize=1024)
 def is_bernstein(expr: Expr, variable: Expr) -> bool:
     """Whether the derivative is completely monotone. The value at 0 may be anything."""
     if not expr.has(variable) or is_complete_bernstein(expr, variable):
         return True
     if expr.is_Add:
-        return all(is_bernstein(term, variable) for term in expr.args)
+        return all(is_bernstein(term, variable) for term in sympy.Add.make_args(by_class(expr, variable)[1]))
     factor, shape = expr.as_independent(variable, as_Add=False)
     if shape.is_Add:
         return all(is_bernstein(term, variable) for term in summands(expr, variable))
@@ -69,6 +78,8 @@ def is_completely_monotone(expr: Expr, variable: Expr) -> bool:
             return True
     if isinstance(expr, sympy.expint | sympy.besselk) and _number(expr.args[0]) is not None:
         return _rises_from_zero(expr.args[1], variable)
+    if _euler_power(expr) is not None:
+        return _rises_from_zero(-expr.argument, variable)
     return _pick_sign(expr, variable) == -1 and starts_positive(expr, variable, INFINITY)
 
 
@@ -117,10 +128,20 @@ def _shape_sign(shape: Expr, variable: Expr) -> int | None:
         name == "polylog" and order and order > 0
     ):
         return _pick_sign(arguments[-1], variable)
+    if (power := _euler_power(shape)) is not None and power <= 1:
+        return _pick_sign(shape.argument, variable)
     if name == "polygamma" and order == 0:
         return _pick_sign(arguments[-1], variable)
     low, high = _range(_angles(shape, variable)) if shape.is_Mul or shape.is_Pow else (-math.inf, math.inf)
     return 1 if 0 <= low <= high <= 1 else -1 if -1 <= low <= high <= 0 else None
+
+
+def _euler_power(call: Expr) -> Fraction | None:
+    """The least a > 0 for which ₂F₁(z) is a mean of (1 − tz)⁻ᵃ over 0 < t < 1."""
+    if not isinstance(call, sympy.hyper) or (len(call.ap), len(call.bq)) != (2, 1):
+        return None
+    a, b, c = (_number(value) or Fraction(0) for value in (*call.ap, *call.bq))
+    return min((power for power, other in ((a, b), (b, a)) if power > 0 and 0 < other < c), default=None)
 
 
 def _angles(expr: Expr, variable: Expr) -> Angles | None:
@@ -159,6 +180,10 @@ def _entire_angles(call: Expr, variable: Expr) -> Angles | None:
     name = type(call).__name__
     if name == "hyper" and not call.ap and len(call.bq) == 1 and _sign(call.bq[0]) > 0:
         power, way, inner, widest = Fraction(0), 1, _angles(call.argument, variable), Fraction(1)
+    elif name == "tanh":  # w·tanh w is a sum of terms w²/(w² + a²)
+        low, high = _range(inner := _angles(call.args[0], variable))
+        own: Angles = {("pick", call): Fraction(1)}
+        return _combined([(Fraction(-1), inner), (Fraction(1), own)]) if 0 <= low <= high <= Fraction(1, 2) else None
     elif name in ("cosh", "sinh"):
         power, way, inner, widest = Fraction(name == "sinh"), 1, _angles(call.args[0], variable), Fraction(1, 2)
     elif name == "besselk" and (order := _number(call.args[0])) is not None:

@@ -29,7 +29,7 @@ _DAMPED = 2 / 3  # of e^(−Dx), the share that the growth of |ψ| must leave ov
 _ROTATING = 2  # radians by which two terms of a sum must turn against each other between 0 and t
 
 
-Delays = dict[tuple[int, int], Real]  # by a step and the input that rotates in it
+Delays = dict[tuple[int, frozenset[int]], Real]  # by a step and the two inputs that turn against each other in it
 
 
 class _Cell(NamedTuple):
@@ -55,6 +55,7 @@ class _Survey:
     def run(self) -> Roughness:
         strip, found, in_bulk = self._strip, Roughness(), True
         t = height = strip.lowest
+        latest: Delays = {}
         end = max(ctx.ldexp(1, _scale_octaves(self._program.expr, self._program.variable) + 6), 64 * strip.width(t))
         while t < end and self._budget > 0:
             x, need, damping = strip.at(t)
@@ -77,10 +78,12 @@ class _Survey:
                 self._walker = cell.walker or self._walker
                 t = max(t + height, t * _SKIP)
                 found |= Roughness(top=t, delays=cell.delays) if cell.delays else Roughness(wave=t)
-                height = t / 2 if cell.delays else height
+                height, latest = t / 2 if cell.delays else height, latest | cell.delays
                 if found.wave > strip.hopeless:
                     return found
-        return found._replace(top=ctx.inf) if found.top * 4 >= t else found
+        # A delay that never dies away is measured best at the end, where smooth factors no longer bias it.
+        lasting = {term: latest[term] for term in cell.delays if term in latest} if found.top else {}
+        return Roughness(found.wave, ctx.inf, {**found.delays, **lasting}) if found.top * 4 >= t else found
 
     def _cell(self, t: Real, height: Real, width: Real, x: Real, need: Real, damping: Real) -> _Cell:
         strip, columns = self._strip, int(min(_COLUMNS, ctx.ceil(width / height)))
@@ -144,7 +147,7 @@ class _Survey:
 def _rotating(program: Program, enclosure: Enclosure, need: Real, reach: Real = 0) -> Delays:
     """The delay of each term of a sum against the largest, where it rotates and counts within `reach` to the left."""
     box, forms = enclosure.box, enclosure.forms
-    found = {(index, index): delay for index, delay in enclosure.waves.items()}
+    found: Delays = {(index, frozenset()): delay for index, delay in enclosure.waves.items()}
     outer = linear_steps(program)
 
     def delay(form: Form) -> Real:
@@ -156,7 +159,7 @@ def _rotating(program: Program, enclosure: Enclosure, need: Real, reach: Real = 
         if name in ("cosh", "sinh", "cos", "sin") and step.kind == "special":
             z = scaled(box.flat(forms[step.inputs[0]]), 1 if "h" in name else ctx.j)
             if 2 * (abs(z.middle.real) - box.rise(z.slope) - z.error - abs(z.slope) * reach) < need:
-                found[index, index] = 2 * abs(z.slope.real)
+                found[index, frozenset()] = 2 * abs(z.slope.real)
         elif any(forms[i].turn for i in terms):
             main = max(terms, key=lambda i: abs(forms[i].middle))
             # In φ itself a term counts by its own size, and elsewhere against the sum that it is in.
@@ -164,7 +167,7 @@ def _rotating(program: Program, enclosure: Enclosure, need: Real, reach: Real = 
             for i in terms:
                 lag = abs(delay(forms[i]) - delay(forms[main]))
                 if mag(box.modulus(forms[i])) + (need + lag * reach) / LN2 > least:
-                    found[index, i] = lag
+                    found[index, frozenset((i, main))] = lag
     return {term: lag for term, lag in found.items() if lag * box.centre.imag > _ROTATING}
 
 
