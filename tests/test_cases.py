@@ -9,7 +9,10 @@ from mpmath import mp, mpf
 import hpinv
 from tests.benchmarks.sweep import run_case
 
-CASES = [json.loads(line) for line in Path(__file__).with_name("cases.jsonl").read_text().splitlines()]
+CASES, FORMULAS = (
+    [json.loads(line) for line in Path(__file__).with_name(name).read_text().splitlines()]
+    for name in ("cases.jsonl", "formulas.jsonl")
+)
 RUNS = [(case, "auto") for case in CASES]
 RUNS += [(case, method) for case in CASES if case["group"] == "paper" for method in ("post-widder", "contour")]
 
@@ -25,7 +28,23 @@ def test_reference_case(case, method):
         assert abs(value - truth) <= value.error + rtol * abs(truth) / 10**4  # the references have five more digits
 
 
-@pytest.mark.parametrize("seed", range(10_000, 10_100))
-def test_a_slice_of_the_sweep(seed):
-    outcome = run_case(seed, "fixed", most_digits=25)
+@pytest.mark.parametrize("case", FORMULAS, ids=[f"{c['group']} {place}" for place, c in enumerate(FORMULAS)])
+def test_formulas_that_sampling_misreads(case, monkeypatch):
+    if case.get("may_refuse"):
+        monkeypatch.setenv("HPINV_TIME_LIMIT", "2")
+    points = [] if case.get("x") in (None, "") else [case["x"]]
+    try:
+        value = getattr(hpinv.parse(case["law"]), case["function"])(*points, digits=case["digits"])
+    except hpinv.ConvergenceError:
+        assert case.get("may_refuse")
+        return
+    with mp.workdps(case["digits"] + 40):
+        truth = mpf(case["value"])
+        assert value == truth or abs(value / truth - 1) <= mpf(10) ** -case["digits"] + mpf(case.get("rtol", 0))
+
+
+@pytest.mark.parametrize("seed", range(10_000, 10_050))
+@pytest.mark.parametrize("laws", ["fixed", "composed"])
+def test_a_slice_of_the_sweep(laws, seed):
+    outcome = run_case(seed, laws, most_digits=25)
     assert outcome.verdict == "right", outcome.case

@@ -46,7 +46,7 @@ def read_arguments(argv: Sequence[str]) -> argparse.Namespace:
 
     for name in FUNCTIONS:
         _evaluation(command(name, _MEANINGS[name], "values.evaluate"), name)
-    _digits(command("describe", "the exponent, its derivatives, the route and the moments", "values.describe"))
+    _digits(command("describe", "the exponent, its derivatives, its facts and the moments", "values.describe"))
     _table(command("table", "a table of reference values", "files.table"))
     _check(command("check", "judge a file of points and values", "files.check"))
     _plot(command("plot", "draw a function", "files.plot"))

@@ -4,13 +4,18 @@ from __future__ import annotations
 
 import json
 from argparse import Namespace
+from functools import partial
+from typing import Any
 
-from ..laws.evaluation import probability
+from ..laws.definition import FIRST_SHARPNESS
+from ..laws.evaluation import probability, time_limit
 from ..laws.parameters import Rounder, number, text_of
 from ..laws.parse import parse
-from ..numerics.errors import ConvergenceError
+from ..numerics.context import exclusive
+from ..numerics.errors import ConvergenceError, Unreachable
 from ..verify.tableformat import record
 from . import status
+from .facts import in_words
 
 
 def evaluate(arguments: Namespace) -> int:
@@ -56,8 +61,20 @@ def describe(arguments: Namespace) -> int:
         line("free parameters", ", ".join(sorted(law._free_names)))
         return status.SUCCESS
     outcome = status.SUCCESS
-    line("lower end", law.ppf(0, digits=arguments.digits))
-    for label, quantity in (("atom there", law.atom), ("mean", law.mean), ("variance", law.variance)):
+    try:
+        with exclusive(time_limit(arguments.digits, "auto")):
+            for label, words in in_words(law._model(Rounder(FIRST_SHARPNESS))):
+                line(label, words)
+    except Unreachable as stop:
+        status.tell(f"the facts of the law were not found: {stop}")
+        outcome = status.NOT_REACHED
+    numbers: dict[str, Any] = {
+        "lower end": partial(law.ppf, 0),
+        "atom there": law.atom,
+        "mean": law.mean,
+        "variance": law.variance,
+    }
+    for label, quantity in numbers.items():
         try:
             line(label, quantity(digits=arguments.digits))
         except ConvergenceError as error:

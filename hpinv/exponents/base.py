@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import math
 from abc import ABC, abstractmethod
 from fractions import Fraction
 from typing import Any, NamedTuple
@@ -109,7 +108,9 @@ class Exponent(ABC):
         """∫ uⁿ e⁻ˢᵘ Π(du) = |φ⁽ⁿ⁾(s)| for n ≥ 1 and s ≥ 0, to relative accuracy. It may be inf at 0."""
         decay, moments = self.facts.decay.value, self.facts.moments
         if s or decay:
-            return self._by_series(n, s, s + min(real(decay) if decay < math.inf else ctx.inf, two_to(self.octaves)))
+            return self._by_series(
+                n, s, s + min(real(decay) if isinstance(decay, Fraction) else ctx.inf, two_to(self.octaves))
+            )
         if moments.status == "established" and n > moments.value:
             return ctx.inf
         raise Unknown(f"it is not known whether moment {n} is finite")

@@ -66,8 +66,8 @@ class Measure(Exponent):
         self._masses: Memo[Real] = Memo(8)
         self.octaves = max(piece.octaves for piece in pieces)
         self._features = features
-        places = [point for piece in pieces for point in (piece.low, piece.high, *piece.landmarks)]
-        places = [point for point in places if isinstance(point, Fraction)] if features is None else features
+        points = [point for piece in pieces for point in (piece.low, piece.high, *piece.landmarks)]
+        places = [point for point in points if isinstance(point, Fraction)] if features is None else features
         self.octaves += max((abs(octave(place)) for place in places if place), default=0)
 
     def _facts(self) -> Facts:
@@ -178,7 +178,7 @@ class Measure(Exponent):
 
         def compute() -> Real:
             with precision(bits + self.octaves + 2 * far.bit_length()):
-                return self.value(two_to(far)) - real(index) * far * ctx.ln2 if index else self.mass()
+                return self.value(two_to(far)) - real(Fraction(index)) * far * ctx.ln2 if index else self.mass()
 
         return self.cache.get(("constant", bits, far), compute, 400)
 

@@ -60,7 +60,7 @@ class ExponentLaw(Law):
 
     def _build(self, rounded: Rounder) -> Model:
         drift, atoms, logarithms, powers, rest = self._parts
-        exponents: list[Exponent] = [Power(*map(rounded, power)) for power in powers]
+        exponents: list[Exponent] = [Power(rounded(c), rounded(a), rounded(b), rounded(k)) for c, a, b, k in powers]
         if logarithms:
             exponents.append(Logarithms((rounded(shape), Fraction(0), rounded(scale)) for shape, scale in logarithms))
         exponents += [Formula(rest, bare_s)] if rest != 0 else []

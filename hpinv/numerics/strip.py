@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Callable, Hashable, Mapping
 from types import MappingProxyType
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 from .context import Real, ctx
 
@@ -45,7 +45,7 @@ class Roughness(NamedTuple):
 
     wave: Real = ctx.zero
     top: Real = ctx.zero
-    delays: Mapping[Hashable, Real] = MappingProxyType({})
+    delays: Mapping[Any, Real] = MappingProxyType({})
 
     def __or__(self, other: Roughness) -> Roughness:
         return Roughness(max(self.wave, other.wave), max(self.top, other.top), {**other.delays, **self.delays})

@@ -26,6 +26,20 @@ from tests import references as ref
 from tests.benchmarks import composed, fixed
 
 FAULTS = ("WRONG", "OVERCONFIDENT", "REJECTED", "CRASHED")
+FUNCTIONS = (
+    *["pdf"] * 3,
+    "cdf",
+    "cdf",
+    *["sf"] * 3,
+    "logpdf",
+    "logcdf",
+    "logsf",
+    "ppf",
+    "isf",
+    "cumulant",
+    "moment",
+    "atom",
+)
 PATIENCE = 300  # seconds for a case and its reference
 
 
@@ -58,7 +72,7 @@ def draw_composed(seed, most_digits):
     law = composed.any_law(rng)
     text, is_costly = composed.spelt(law.terms, rng), any(term.is_costly for term in law.terms)
     digits = round(min(most_digits, 20 if is_costly or "quadrature" in text else 40) ** rng.random())
-    function = rng.choice([*"pdf pdf pdf cdf cdf sf sf sf logpdf logcdf logsf ppf isf cumulant moment atom".split()])
+    function = rng.choice(FUNCTIONS)
     if function in ("cumulant", "moment", "atom"):
         return text, Constants(law.terms), function, None if function == "atom" else rng.randint(1, 4), digits, None
     function = function.replace("pdf", "sf") if law.is_discrete else function
@@ -94,7 +108,7 @@ DRAWS = {"composed": draw_composed, "fixed": fixed.draw}
 def run_case(seed, laws="composed", most_digits=100, announce=lambda case: None):
     text, reference, function, x, digits, method = DRAWS[laws](seed, most_digits)
     options = {"digits": digits} | ({"method": method} if method else {})
-    case = f"seed {seed}: {text} . {function}({x!r}, {options})"
+    case = f"seed {seed}: {text:.600} . {function}({x!r}, {options})"
     announce(case)
     start = time.perf_counter()
     try:

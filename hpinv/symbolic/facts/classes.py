@@ -216,10 +216,8 @@ def _range(angles: Angles | None) -> tuple[Fraction | float, Fraction | float]:
         chain, others = [*chain, (Fraction(1), others[0])], []
     sums = [Fraction(0), *accumulate(c for _, c in chain)]
     unbounded = [c * math.inf for (kind, _), c in angles.items() if kind == "product"]
-    return (
-        min(sums) + sum(c for c in (*others, *unbounded) if c < 0),
-        max(sums) + sum(c for c in (*others, *unbounded) if c > 0),
-    )
+    loose: list[Fraction | float] = [*others, *unbounded]
+    return min(sums) + sum(c for c in loose if c < 0), max(sums) + sum(c for c in loose if c > 0)
 
 
 def _number(expr: Expr) -> Fraction | None:

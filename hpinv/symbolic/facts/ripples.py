@@ -87,7 +87,8 @@ class _Survey:
 
     def _cell(self, t: Real, height: Real, width: Real, x: Real, need: Real, damping: Real) -> _Cell:
         strip, columns = self._strip, int(min(_COLUMNS, ctx.ceil(width / height)))
-        allowed, top, delays = width * x - min(need, width * x * _DAMPED) + damping, None, {}
+        allowed, top = width * x - min(need, width * x * _DAMPED) + damping, None
+        delays: Delays = {}
         try:
             walker, is_damped = self._at(t), True
             for k in range(columns):
