@@ -61,6 +61,8 @@ def _of_formulas(saddle: Saddle, tolerance: Real, order: int) -> tuple[Real, Rea
         return ctx.zero, ctx.zero
     wave, top, measured = _surveyed(saddle, tolerance, order)
     delays = {_exact(delay, exponent.facts.edges) for delay in measured.values()} - set(saddle.image.taken_out())
+    if delays and exponent.facts.span:
+        delays = {exponent.facts.span}
     if not delays:
         return wave, ctx.zero
     if top <= _AFFORDABLE * max(saddle.unit, saddle.width / _SEEN):

@@ -30,6 +30,8 @@ def respelt(expr: Expr, variable: Expr) -> Expr:
             return sympy.Mul(*(power(f.base, f.exp * expr.exp) if f.is_Pow else power(f, expr.exp) for f in factors))
     if expr.is_Add:
         return _factored(expr, variable)
+    if expr.is_Mul:
+        return _off_the_denominator(expr, variable)
     if isinstance(expr, sympy.log):
         return _opened(expr.args[0], variable)
     if isinstance(expr, sympy.besseli | sympy.besselj | sympy.lowergamma) and not expr.args[0].has(variable):
@@ -48,6 +50,33 @@ def distributed(expr: Expr, variable: Expr, holding: tuple[Any, ...]) -> list[Ex
         terms.remove(term)
         terms += [part for inner in factor.args for part in summands(term / factor * inner, variable)]
     return terms
+
+
+def _off_the_denominator(product: Expr, variable: Expr) -> Expr:
+    """In (a·d + b)/d, the term a stands by itself, and owes nothing to the zeros of d."""
+    sums = [factor for factor in product.args if factor.is_Add and factor.has(variable)]
+    if len(sums) != 1 or len(sums[0].args) > _MOST_TERMS:
+        return product
+    quotient = _primitive(product / sums[0])
+    below = {f for f in sympy.Mul.make_args(quotient) if f.is_Pow and f.base.is_Add and f.exp.is_negative}
+    terms = {term: _primitive(term) * quotient for term in sums[0].args}
+    free = {term: part for term, part in terms.items() if not below <= set(sympy.Mul.make_args(part))}
+    if not free:
+        return product
+    return sympy.Add(*free.values(), sympy.Add(*(term for term in terms if term not in free)) * quotient)
+
+
+def _primitive(product: Expr) -> Expr:
+    """Sums that differ by a rational factor become the same."""
+    content, factors = sympy.S.One, []
+    for factor in sympy.Mul.make_args(product):
+        base, exponent = factor.as_base_exp()
+        if base.is_Add and exponent.is_Integer and abs(exponent) <= _FULL_FACTORING:
+            number, base = base.primitive()
+            number, base = (-number, -base) if base.could_extract_minus_sign() else (number, base)
+            content, factor = content * number**exponent, base**exponent
+        factors.append(factor)
+    return sympy.Mul(content, *factors)
 
 
 def _opened(argument: Expr, variable: Expr) -> Expr:

@@ -197,7 +197,7 @@ def inverse_gamma(order, scale):
 
 
 def special(rng, weight, scale):
-    """Exponents in special functions. They are regular at 0, so differences give their cumulants."""
+    """Exponents in special functions. All but acosh are regular at 0, so differences give their cumulants."""
     kind, a, c = rng.randrange(9), number(rng, 0.3, 6), f"({scale})*s"
     root, nu, mass = lambda z: mpm.sqrt(real(scale) * z), lambda: real(a), infinite  # noqa: E731
     if kind == 0:
@@ -226,6 +226,8 @@ def special(rng, weight, scale):
         text, f = f"sqrt({c})*tanh(sqrt({c}))", lambda z: root(z) * mpm.tanh(root(z))
 
     def cumulant(n):
+        if text.startswith("acosh"):
+            return inf
         step = mpm.ldexp(1, -mpm.mp.prec) / real(scale)
         with mpm.workprec(mpm.mp.prec * (n + 2)):
             return (
@@ -270,7 +272,12 @@ def spelt(terms, rng):
     # Text has room for 2,000 operations, and sympy takes minutes over a high power.
     is_small = all(abs(p.exp.p) <= 100 for p in phi.atoms(sympy.Pow) if p.exp.is_Rational)
     if way == "expanded" and is_small:
-        phi = sympy.expand(phi)
+        longer = sympy.expand(phi)
+        phi = (
+            longer
+            if sympy.count_ops(longer) < 1000 and all(v.q < 10**2000 for v in longer.atoms(sympy.Rational))
+            else phi
+        )
     elif way in ("factored", "together"):
         phi = sympy.factor_terms(phi) if way == "factored" or not is_small else sympy.together(phi, deep=True)
     elif way == "transform":

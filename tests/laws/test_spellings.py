@@ -55,6 +55,17 @@ def test_a_term_that_is_exactly_zero_at_a_point_does_not_stop_a_quantile():
         assert abs(mpmath.gammainc(mpf(12) / 5, 1 / value, regularized=True) * 100 - 1) < 1e-7
 
 
+def test_a_count_and_a_gamma_law_over_one_denominator():
+    law = hpinv.from_exponent("(3*(13*exp(s) - 8)*log(1 + s/20) + 40*exp(s) - 40)/(5*(13*exp(s) - 8))")
+    truth = mix.Compound(
+        lambda: mix.polya_aeppli_masses(Fraction(1), Fraction(8, 5)),
+        lambda k: mix.Shifted(ref.GammaLaw("3/5", "1/20"), k),
+        2,
+        1,
+    )
+    ref.assert_right(law.pdf("7.3", digits=6), truth.truth("pdf", "7.3", 6), 6)
+
+
 def test_a_negative_binomial_number_of_narrow_claims():
     law = hpinv.parse("from_exponent(1/2*log(1 + 1/4*(1 - (1 + s/100)^(-100))))")
     truth = mix.Compound(

@@ -7,7 +7,7 @@ reports the frequencies at which it could not be done.
 
 from __future__ import annotations
 
-from collections.abc import Callable
+from collections.abc import Callable, Collection
 from fractions import Fraction
 from typing import NamedTuple
 
@@ -18,7 +18,7 @@ from ...numerics.enclosure import Box, Form, TooWide, scaled
 from ...numerics.errors import Unreachable
 from ...numerics.strip import Roughness, Strip
 from ..boxes import Enclosure, with_inputs
-from ..program import Program, constant
+from ..program import Program, Step, constant
 from ..symbols import Expr
 from ..walker import Walker, linear_steps, outer_logarithms
 
@@ -151,8 +151,11 @@ def _rotating(program: Program, enclosure: Enclosure, need: Real, reach: Real = 
     found: Delays = {(index, frozenset()): delay for index, delay in enclosure.waves.items()}
     outer = linear_steps(program)
 
-    def delay(form: Form) -> Real:
-        return (form.turn + form.slope / form.middle).real
+    # The slope of a step that holds a rotating sum swings to and fro. Its steady rate leaves the swing out.
+    steady: dict[int, Real] = {}
+
+    def delay(i: int) -> Real:
+        return steady[i] if i in steady else _rate(forms[i])
 
     for index, step in enumerate(program.steps):
         name = type(step.expr).__name__
@@ -166,10 +169,38 @@ def _rotating(program: Program, enclosure: Enclosure, need: Real, reach: Real = 
             # In φ itself a term counts by its own size, and elsewhere against the sum that it is in.
             least = min(mag(forms[main].middle), 0) if index in outer else mag(forms[main].middle)
             for i in terms:
-                lag = abs(delay(forms[i]) - delay(forms[main]))
+                lag = abs(delay(i) - delay(main))
                 if mag(box.modulus(forms[i])) + (need + lag * reach) / LN2 > least:
                     found[index, frozenset((i, main))] = lag
+        swings = any(k == index and lag * box.centre.imag > _ROTATING for (k, _), lag in found.items())
+        if swings or any(i in steady for i in step.inputs):
+            steady[index] = _steady_rate(program, forms, step, delay, steady)
     return {term: lag for term, lag in found.items() if lag * box.centre.imag > _ROTATING}
+
+
+def _rate(form: Form) -> Real:
+    """The real part of the logarithmic derivative."""
+    return (form.turn + form.slope / form.middle).real if form.middle else ctx.zero
+
+
+def _steady_rate(
+    program: Program, forms: dict[int, Form], step: Step, rate: Callable[[int], Real], swinging: Collection[int]
+) -> Real:
+    if step.kind == "multiply":
+        return ctx.fsum(map(rate, step.inputs))
+    if step.kind in ("whole power", "power"):
+        return rate(step.inputs[0]) * (step.detail if step.kind == "whole power" else forms[step.inputs[1]].middle.real)
+    if step.kind == "exp":
+        inner = program.steps[step.inputs[0]]
+        calm = [forms[i] for i in inner.inputs if inner.kind == "add" and i not in swinging]
+        return ctx.fsum((form.slope + form.turn * form.middle).real for form in calm)
+    if step.kind != "add":
+        return ctx.zero
+    main = max(step.inputs, key=lambda i: abs(forms[i].middle))
+    calm = [forms[i] for i in step.inputs if i not in swinging and not forms[i].turn]
+    if main in swinging or forms[main].turn:
+        return rate(main)
+    return _rate(Form(ctx.fsum(form.middle for form in calm), ctx.fsum(form.slope for form in calm)))
 
 
 def _scale_octaves(expr: Expr, variable: Expr, is_outer: bool = True) -> int:
