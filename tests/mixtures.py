@@ -4,7 +4,7 @@ from fractions import Fraction
 from functools import lru_cache
 from itertools import count as counting
 
-from mpmath import binomial, exp, expm1, factorial, fsum, inf, mp, mpf, rf
+from mpmath import besselk, binomial, exp, expm1, factorial, fsum, inf, mp, mpf, rf
 
 from tests import references as ref
 from tests.references import real
@@ -153,3 +153,15 @@ def lattice_quantile(law, span, function, level):
     ):
         k += 1
     return real(k * span)
+
+
+def bessel_k(order, z):
+    """By reflection, just beside a whole order. mpmath's own takes seconds in the middle range."""
+    if abs(z) > 0.4 * mp.prec + 2 * order + 30:
+        return besselk(order, z)
+    with mp.workprec(mp.prec * (1 + mp.isint(order)) + 3 * int(abs(z)) + 40):
+        order = order + mp.isint(order) * mp.ldexp(1, (3 * int(abs(z)) - mp.prec) // 2)
+        low, high = (
+            (z / 2) ** v * mp.rgamma(v + 1) * mp.hyp0f1(v + 1, z * z / 4, force_series=True) for v in (-order, order)
+        )
+        return mp.pi * (low - high) / (2 * mp.sinpi(order))

@@ -33,8 +33,9 @@ def test_formulas_that_sampling_misreads(case, monkeypatch):
     if case.get("may_refuse"):
         monkeypatch.setenv("HPINV_TIME_LIMIT", "2")
     points = [] if case.get("x") in (None, "") else [case["x"]]
+    options = {name: case[name] for name in ("digits", "derivative") if name in case}
     try:
-        value = getattr(hpinv.parse(case["law"]), case["function"])(*points, digits=case["digits"])
+        value = getattr(hpinv.parse(case["law"]), case["function"])(*points, **options)
     except hpinv.ConvergenceError:
         assert case.get("may_refuse")
         return

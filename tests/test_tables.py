@@ -16,7 +16,7 @@ from mpmath import mp
 
 import hpinv
 from hpinv import InputError, read_table, table
-from hpinv.verify import workers
+from hpinv.verify.workers.job import Job
 from tests import references as ref
 
 DATA = Path(__file__).with_name("data")
@@ -105,8 +105,8 @@ def test_a_killed_table_resumes(tmp_path, monkeypatch, stop, jobs):
     kept = partial.read_text().count("\n") - 1
     with partial.open("a") as file:
         file.write('{"x": "3", "pdf": {"val')
-    computed, row = [], workers.Job.row
-    monkeypatch.setattr(workers.Job, "row", lambda job, x: computed.append(x) or row(job, x))
+    computed, row = [], Job.row
+    monkeypatch.setattr(Job, "row", lambda job, x: computed.append(x) or row(job, x))
     table("Stable(2/3)", "pdf", range(1, 601), digits=60, output=output)
     assert len(computed) == 600 - kept and not partial.exists()
     assert output.read_text() == table("Stable(2/3)", "pdf", range(1, 601), digits=60).to_csv()

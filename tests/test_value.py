@@ -26,7 +26,7 @@ def test_a_value_prints_its_digits_at_any_precision():
     with mp.workdps(5):
         assert str(value) == repr(value) == f"{value}" == expected
         twin = pickle.loads(pickle.dumps(value))
-    assert isinstance(value, mpmath.mpf) and f"{value:.3e}" == "2.197e-1" and type(value + 1) is mpmath.mpf
+    assert isinstance(value, mpmath.mpf) and f"{value:.3e}" == "2.197e-01" and type(value + 1) is mpmath.mpf
     assert twin._mpf_ == value._mpf_ == copy.deepcopy(value)._mpf_ and vars(twin) == vars(value)
     assert (value.digits, value.converged) == (50, True) and value.precision > 50 and 0 < value.error < 1e-50
     assert hash(value) == hash(twin) and float(value) == pytest.approx(float(expected))
@@ -34,7 +34,7 @@ def test_a_value_prints_its_digits_at_any_precision():
 
 def test_formats():
     assert f"{Gamma(1).pdf(-1):.3e}" == "0.000e+00" and f"{Gamma(1).logpdf(-1):>6}" == "  -inf"
-    assert f"{Gamma(1).pdf(1, digits=3):.6f}" == "0.367879" and f"{Gamma(1).pdf(1, digits=3):>6}" == " 0.368"
+    assert f"{Gamma(1).pdf(1, digits=3):.6f}" == "0.368" and f"{Gamma(1).pdf(1, digits=3):>6}" == " 0.368"
 
 
 def test_digits_default_to_mpmaths():

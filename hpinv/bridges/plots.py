@@ -8,7 +8,7 @@ from collections.abc import Sequence
 from fractions import Fraction
 from typing import Any
 
-from ..numerics.errors import ConvergenceError, ConvergenceWarning, InputError, shown
+from ..numerics.errors import ConvergenceError, ConvergenceWarning, InputError
 from .optional import require
 
 _DIGITS = 4
@@ -54,13 +54,14 @@ def plot_law(
             f"{missing} of {count} points did not converge, and are left out", ConvergenceWarning, stacklevel=3
         )
     ax = axes(ax)
+    title = law._title if len(law._title) <= 60 else law._title[:57] + "..."
     is_first = not ax.lines
-    ax.plot(points, heights, **{"label": shown(law, 60), **style})
+    ax.plot(points, heights, **{"label": title, **style})
     ax.set(xlabel="p" if is_quantile else "x", ylabel=_LABELS[function])
     if log:
         ax.set_xscale("log")
     if is_first:
-        ax.set_title(shown(law, 60))
+        ax.set_title(title)
     else:
         ax.set_title("" if ax.get_title() == ax.lines[0].get_label() or "label" in style else ax.get_title())
         ax.legend()

@@ -2,108 +2,149 @@
 
 from __future__ import annotations
 
+import math
+from collections.abc import Callable
+from fractions import Fraction
 from typing import Any
 
 import numpy
-from numpy.polynomial import Chebyshev
-from scipy import special, stats
+from scipy import stats
 
+from ..numerics.context import ctx, exclusive, precision
 from ..numerics.errors import ConvergenceError
+from ..numerics.estimate import NEAR_ZERO
+from .atoms import over_atoms
+from .variates import variates
 
 _DIGITS = 17
-_FEW = 12  # up to so many variates come straight from `ppf`
-_DEGREE = 16
-_ODDS_TOLERANCE = 1e-10
-_MOST_SPLITS = 400
 
 
 def frozen(law: Any) -> Any:
-    return _Distribution(law=law, a=float(law.ppf(0, digits=_DIGITS)), name="hpinv")()
+    end = law.ppf(0, digits=_DIGITS)
+    try:
+        has_atom = bool(law.atom(digits=1))
+    except ConvergenceError:
+        has_atom = True
+    return _Distribution(law=law, has_atom=has_atom, a=_not_below(end) if has_atom else float(end), name="hpinv")()
+
+
+def _value(function: Callable[..., Any], argument: Any) -> Any:
+    """A double cannot show the difference between 0 and what cannot be told from it."""
+    try:
+        return function(argument, digits=_DIGITS)
+    except ConvergenceError as miss:
+        if NEAR_ZERO not in str(miss):
+            raise
+        return miss.best
 
 
 def _doubles(function: str) -> Any:
     def evaluate(self: _Distribution, points: Any) -> Any:
-        return numpy.array(getattr(self.law, function)(numpy.asarray(points), digits=_DIGITS), dtype=float)
+        return _each(lambda x: float(_value(getattr(self.law, function), x)), points)
 
     return evaluate
 
 
+def _each(function: Callable[[float], float], points: Any) -> Any:
+    array = numpy.asarray(points)
+    return numpy.array([function(point) for point in array.flat], dtype=float).reshape(array.shape)
+
+
+def _not_below(value: Any) -> float:
+    """The least double at or above a jump, where the distribution function has made it."""
+    near = float(value)
+    with exclusive(), precision(256):
+        return math.nextafter(near, math.inf) if near < ctx.convert(value) + ctx.convert(value.error) else near
+
+
 class _Distribution(stats.rv_continuous):
-    def __init__(self, law: Any = None, **options: Any) -> None:
+    def __init__(self, law: Any = None, has_atom: bool = True, **options: Any) -> None:
         super().__init__(**options)
-        self.law = law
+        self.law, self.has_atom = law, has_atom
 
     def _updated_ctor_param(self) -> dict[str, Any]:
-        return {**super()._updated_ctor_param(), "law": self.law}
+        return {**super()._updated_ctor_param(), "law": self.law, "has_atom": self.has_atom}
+
+    def _shape_info(self) -> list[Any]:
+        return []
+
+    def _open_support_mask(self, x: Any, *shapes: Any) -> Any:
+        """scipy takes the distribution function to be 0 at the lower end, where there may be an atom."""
+        return super()._open_support_mask(x, *shapes) | ((x == self.a) & self.has_atom)
 
     _pdf, _cdf, _sf = _doubles("pdf"), _doubles("cdf"), _doubles("sf")
     _logpdf, _logcdf, _logsf = _doubles("logpdf"), _doubles("logcdf"), _doubles("logsf")
-    _ppf, _isf = _doubles("ppf"), _doubles("isf")
 
-    def cdf(self, x: Any, *shapes: Any, **options: Any) -> Any:
-        return super().cdf(x, *shapes, **options) + self._atom_at(x, options)
+    def _ppf(self, levels: Any) -> Any:
+        return _each(lambda p: self._quantile(self.law.ppf, p, 0), levels)
 
-    def sf(self, x: Any, *shapes: Any, **options: Any) -> Any:
-        return super().sf(x, *shapes, **options) - self._atom_at(x, options)
+    def _isf(self, levels: Any) -> Any:
+        return _each(lambda p: self._quantile(self.law.isf, p, 1), levels)
 
-    def _atom_at(self, x: Any, options: dict[str, Any]) -> Any:
-        """scipy takes the distribution function to be 0 at the lower end, where there may be an atom."""
-        at_edge = numpy.asarray(x) == options.get("loc", 0) + options.get("scale", 1) * self.a
-        return at_edge * float(self.law.atom(digits=_DIGITS)) if at_edge.any() else 0.0
+    def _quantile(self, function: Callable[..., Any], level: float, easier: float) -> float:
+        """A level may be the rounded height of a jump, and then belongs to that jump."""
+        if self.has_atom:
+            found = function((Fraction(level) + Fraction(math.nextafter(level, easier))) / 2, digits=_DIGITS)
+            if found.method == "exact":
+                return _not_below(found)
+        return float(function(level, digits=_DIGITS))
+
+    def ppf(self, q: Any, *arguments: Any, **options: Any) -> Any:
+        return self._placed(super().ppf(q), arguments, options)
+
+    def isf(self, q: Any, *arguments: Any, **options: Any) -> Any:
+        return self._placed(super().isf(q), arguments, options)
+
+    def _placed(self, standard: Any, arguments: tuple[Any, ...], options: dict[str, Any]) -> Any:
+        """loc + scale·x, moved up by its rounding where `cdf` would otherwise land left of a jump."""
+        loc, scale = map(numpy.asarray, self._parse_args(*arguments, **options)[1:])
+        with numpy.errstate(all="ignore"):
+            x = numpy.where(scale > 0, standard * scale + loc, numpy.nan)
+            for _ in range(4 * self.has_atom):
+                x = numpy.where((x - loc) / scale < standard, numpy.nextafter(x, numpy.inf), x)
+        return x[()]
 
     def _munp(self, n: Any) -> float:
-        return float(self.law.moment(int(n), digits=_DIGITS))
+        return float(_value(self.law.moment, int(n)))
 
     def _stats(self, moments: str = "mv") -> tuple[float | None, ...]:
-        wanted = 4 if "k" in moments else 3 if "s" in moments else 2
-        k = [float(self.law.cumulant(n, digits=_DIGITS)) for n in range(1, wanted + 1)]
-        shapes = [v / k[1] ** (n / 2) if numpy.isfinite(k[1]) and k[1] else numpy.nan for n, v in enumerate(k[2:], 3)]
-        return (*k[:2], *shapes, None, None)[:4]
+        """The ratios are taken before rounding, since powers of a variance overflow."""
+        wanted = max(("mvsk".index(letter) + 1 for letter in moments if letter in "mvsk"), default=1)
+        values = [_value(self.law.cumulant, n) for n in range(1, wanted + 1)]
+        with exclusive(), precision(96):
+            k = list(map(ctx.convert, values))
+            shapes = [v / k[1] ** (n / 2) if 0 < k[1] < ctx.inf else math.nan for n, v in enumerate(k[2:], 3)]
+            return (*map(float, (*k[:2], *shapes)), None, None, None)[:4]
+
+    def expect(
+        self,
+        func: Any = None,
+        args: Any = (),
+        loc: float = 0,
+        scale: float = 1,
+        lb: float | None = None,
+        ub: float | None = None,
+        conditional: bool = False,
+        **options: Any,
+    ) -> Any:
+        """scipy's integral over the density, and the sum over the atoms from `lb` to `ub`, both included."""
+
+        def integral(function: Any, is_conditional: bool = False) -> Any:
+            return super(_Distribution, self).expect(function, args, loc, scale, lb, ub, is_conditional, **options)
+
+        def total(function: Callable[[float], float]) -> Any:
+            ends = [(end - loc) / scale if end is not None else way * math.inf for end, way in ((lb, -1), (ub, 1))]
+            atoms = over_atoms(self.law, lambda x: function(loc + scale * x), *ends)
+            return atoms.total + (integral(function) if atoms.has_density else 0)
+
+        if not self.has_atom:
+            return integral(func, conditional)
+        found = total(func or (lambda x: x))
+        return found / total(lambda x: 1.0) if conditional else found
 
     def _rvs(self, size: Any = None, random_state: Any = None) -> Any:
-        """Inversion, through an interpolant of the log-odds in log x that is good to about 1e-10."""
         levels = numpy.asarray(random_state.uniform(size=size))
-        variates = numpy.full(levels.size, self.a)
-        flat = levels.ravel()
-        above = numpy.flatnonzero(flat > float(self.law.atom(digits=_DIGITS)))
-        variates[above] = self._invert(flat[above])
-        return variates.reshape(levels.shape)
-
-    def _invert(self, levels: Any) -> Any:
-        if len(levels) <= _FEW:
-            return self._ppf(levels)
-        variates, odds = numpy.full(len(levels), numpy.nan), special.logit(levels)
-        with numpy.errstate(divide="ignore"):
-            ends = numpy.log(self._ppf(numpy.array([levels.min(), levels.max()])) - self.a)
-        waiting = [(*ends, numpy.arange(len(levels)))] if numpy.isfinite(ends).all() and ends[0] < ends[1] else []
-        for _ in range(_MOST_SPLITS):
-            if not waiting:
-                break
-            low, high, inside = waiting.pop()
-            if len(inside) <= 2 or high - low < 1e-12:
-                continue
-            try:
-                curve = Chebyshev.interpolate(self._log_odds, _DEGREE, (low, high))
-                if abs(curve.coef[-3:]).max() < _ODDS_TOLERANCE:
-                    variates[inside] = self.a + numpy.exp(_bisect(curve, odds[inside], low, high))
-                    continue
-                middle = (low + high) / 2
-                left = odds[inside] < self._log_odds([middle])[0]
-            except ConvergenceError:
-                continue
-            waiting += [(low, middle, inside[left]), (middle, high, inside[~left])]
-        rest = numpy.isnan(variates)  # near kinks and jumps
-        variates[rest] = self._ppf(levels[rest])
-        return variates
-
-    def _log_odds(self, logs: Any) -> Any:
-        points = self.a + numpy.exp(logs)
-        return self._logcdf(points) - self._logsf(points)
-
-
-def _bisect(curve: Any, targets: Any, low: float, high: float) -> Any:
-    roots, width = numpy.full(len(targets), low), high - low
-    for _ in range(56):
-        width /= 2
-        roots += width * (curve(roots + width) < targets)
-    return roots
+        drawn, flat = numpy.full(levels.size, self.a), levels.ravel()
+        above = numpy.flatnonzero(flat > (self._cdf(self.a) if self.has_atom else 0))
+        drawn[above] = variates(flat[above], self.a, self._ppf, lambda x: self._logcdf(x) - self._logsf(x))
+        return drawn.reshape(levels.shape)

@@ -25,7 +25,8 @@ _EPILOGUE = """examples:
   hpinv table "Gamma(3)" --functions pdf,cdf --from 0.1 --to 10 --points 200 --digits 30 --output ref.csv
   hpinv check "Gamma(3)" results.csv --function pdf --rtol 1e-12
 
-exit status: 0 success, 1 a check found differences, 2 bad input, 3 the accuracy was not reached"""
+exit status: 0 success, 1 a check found differences, 2 bad input or a failed worker,
+  3 the accuracy was not reached"""
 
 
 def read_arguments(argv: Sequence[str]) -> argparse.Namespace:
@@ -100,10 +101,12 @@ def _table(sub: argparse.ArgumentParser) -> None:
     sub.add_argument("--doubles", action="store_true", help="round the points to doubles first")
     _digits(sub)
     sub.add_argument(
-        "--output", metavar="FILE", help="a .csv or .json file; the same command resumes an interrupted run"
+        "--output",
+        metavar="FILE",
+        help="a .csv or .json file, or - for standard output; the same command resumes an interrupted run",
     )
     sub.add_argument("--overwrite", action="store_true", help="replace an output that holds something else")
-    sub.add_argument("--json", action="store_true", help="without --output, print JSON and not CSV")
+    sub.add_argument("--json", action="store_true", help="on standard output, print JSON and not CSV")
     _parallel(sub)
 
 
@@ -125,4 +128,6 @@ def _check(sub: argparse.ArgumentParser) -> None:
 def _plot(sub: argparse.ArgumentParser) -> None:
     sub.add_argument("--function", default="pdf", help="what to draw (default: pdf)")
     _range(sub, 200)
-    sub.add_argument("--output", metavar="FILE", required=True, help="a .png, .pdf or .svg file")
+    sub.add_argument(
+        "--output", metavar="FILE", required=True, help="a .png, .pdf or .svg file, or - for a PNG on standard output"
+    )

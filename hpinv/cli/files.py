@@ -2,10 +2,11 @@
 
 from __future__ import annotations
 
+import logging
 import sys
 from argparse import Namespace
 from collections.abc import Iterator
-from contextlib import contextmanager
+from contextlib import ExitStack, contextmanager, suppress
 from pathlib import Path
 from typing import Any
 
@@ -15,9 +16,12 @@ from ..numerics.errors import InputError
 from ..verify import checks, tables
 from ..verify.grids import grid
 from ..verify.reader import read_results
+from ..verify.workers.job import in_a_line
 from . import status
 
 _CONNECT_SECONDS = 10
+_CLOSE_SECONDS = 2
+_STANDARD = "-"
 
 
 def table(arguments: Namespace) -> int:
@@ -31,6 +35,7 @@ def table(arguments: Namespace) -> int:
         points = grid(*ends, arguments.points, bool(arguments.log))
     else:
         raise InputError("give the points either as --from X --to X, or as --input FILE")
+    output = None if arguments.output == _STANDARD else arguments.output
     try:
         with _cluster(arguments.scheduler) as client:
             result = tables.table(
@@ -41,14 +46,18 @@ def table(arguments: Namespace) -> int:
                 jobs=arguments.jobs,
                 executor=client,
                 doubles=arguments.doubles,
-                output=arguments.output,
+                output=output,
                 overwrite=arguments.overwrite,
             )
-    except KeyboardInterrupt:
-        if arguments.output:
-            status.tell(f"finished points are kept in {arguments.output}.partial; run the same command to resume")
+    except (KeyboardInterrupt, ChildProcessError, ConnectionError) as stop:
+        if not (output and Path(f"{output}.partial").exists()):
+            raise
+        kept = f"finished points are kept in {output}.partial; run the same command to resume"
+        if isinstance(stop, OSError):
+            raise ChildProcessError(f"{stop}; {kept}") from None
+        status.tell(kept)
         raise
-    if not arguments.output:
+    if not output:
         sys.stdout.write(result.to_json() if arguments.json else result.to_csv())
     short = sum(not value.converged for row in result for value in row.values.values())
     if short:
@@ -82,18 +91,22 @@ def check(arguments: Namespace) -> int:
 
 
 def plot(arguments: Namespace) -> int:
-    law, axes = parse(arguments.law), _axes(arguments.output)
+    is_piped = arguments.output == _STANDARD
+    law, axes = parse(arguments.law), _axes(None if is_piped else arguments.output)
     law.plot(arguments.function, arguments.start, arguments.stop, points=arguments.points, log=arguments.log, ax=axes)
-    axes.figure.savefig(arguments.output, dpi=150)
+    if is_piped:
+        axes.figure.savefig(sys.stdout.buffer, dpi=150, format="png")
+    else:
+        axes.figure.savefig(arguments.output, dpi=150)
     return status.NOT_REACHED if any(y != y for y in axes.lines[0].get_ydata()) else status.SUCCESS
 
 
-def _axes(path: str) -> Any:
+def _axes(path: str | None) -> Any:
     """Axes that need no screen. The file's name is checked before the work, and not after it."""
     figure = require("matplotlib.figure", "plot", "plotting").Figure(layout="constrained")
-    if Path(path).suffix[1:].lower() not in figure.canvas.get_supported_filetypes():
+    if path is not None and Path(path).suffix[1:].lower() not in figure.canvas.get_supported_filetypes():
         raise InputError(f"{path} must end in .png, .pdf, .svg or another of matplotlib's formats")
-    if not Path(path).resolve().parent.is_dir():
+    if path is not None and not Path(path).resolve().parent.is_dir():
         raise InputError(f"{path} cannot be written: its folder does not exist")
     return figure.subplots()
 
@@ -104,9 +117,16 @@ def _cluster(address: str | None) -> Iterator[Any]:
         yield None
         return
     distributed = require("distributed", "dask", "--scheduler")
-    try:
-        client = distributed.Client(address, timeout=_CONNECT_SECONDS)
-    except (OSError, ValueError) as error:
-        raise InputError(f"no Dask scheduler answers at {address}: {error}") from None
-    with client:
-        yield client
+    with ExitStack() as stack:
+        stack.callback(logging.disable, logging.root.manager.disable)
+        logging.disable()  # Dask repeats each failure with a traceback
+        try:
+            client = distributed.Client(address, timeout=_CONNECT_SECONDS)
+        except Exception as error:  # of many kinds, by the address's scheme
+            hint = "; set the certificates in Dask's configuration" * address.startswith(("tls:", "wss:"))
+            raise InputError(f"no Dask scheduler answers at {address}: {in_a_line(error)}{hint}") from None
+        try:
+            yield client
+        finally:
+            with suppress(Exception):  # the rows are in, or the failure is already on its way
+                client.close(timeout=_CLOSE_SECONDS)

@@ -5,6 +5,7 @@ from __future__ import annotations
 import io
 import os
 import sys
+import traceback
 import warnings
 from collections.abc import Sequence
 from importlib import import_module
@@ -38,3 +39,6 @@ def main(argv: Sequence[str] | None = None) -> int:
     except KeyboardInterrupt:
         status.tell("interrupted")
         return status.INTERRUPTED
+    except Exception:  # Python's own status for this is 1, which here means that a check found differences
+        traceback.print_exc()
+        return status.DEFECT

@@ -7,7 +7,6 @@ from argparse import Namespace
 from functools import partial
 from typing import Any
 
-from ..laws.definition import FIRST_SHARPNESS
 from ..laws.evaluation import probability, time_limit
 from ..laws.parameters import Rounder, number, text_of
 from ..laws.parse import parse
@@ -63,7 +62,7 @@ def describe(arguments: Namespace) -> int:
     outcome = status.SUCCESS
     try:
         with exclusive(time_limit(arguments.digits, "auto")):
-            for label, words in in_words(law._model(Rounder(FIRST_SHARPNESS))):
+            for label, words in in_words(law._usual_model()):
                 line(label, words)
     except Unreachable as stop:
         status.tell(f"the facts of the law were not found: {stop}")

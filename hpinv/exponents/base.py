@@ -149,7 +149,7 @@ class _Excess(Exponent):
 
     def _difference(self, s: Real) -> tuple[Real, int]:
         more = 16
-        while more < 1 << 14:
+        while more <= 1 << 14:
             with extra(more):
                 mass = self._whole.mass()
                 difference = self._whole.value(s) - mass

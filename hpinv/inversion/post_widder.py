@@ -9,6 +9,7 @@ from functools import lru_cache
 from itertools import pairwise
 from typing import Any
 
+from ..numerics.containers import is_container, listed
 from ..numerics.context import BITS_PER_DIGIT, Real, check_time, ctx, extra, fixed, mag, precision, real, unfixed
 from ..numerics.elementary import exp
 from ..numerics.errors import InputError, Unreachable, shown
@@ -65,13 +66,12 @@ def check_extrapolation(name: object, argument: str) -> None:
 
 
 def checked_orders(orders: Any, largest: int = LARGEST_ORDER) -> tuple[int, ...]:
-    try:
-        listed = tuple(whole_number(k, "each order", 1, largest) for k in orders)
-    except TypeError:
-        raise InputError(f"orders must be a list of whole numbers, not {shown(orders)}") from None
-    if not listed or any(a >= b for a, b in pairwise(listed)):
+    if not is_container(orders):
+        raise InputError(f"orders must be a list of whole numbers, not {shown(orders)}")
+    found = tuple(whole_number(k, "each order", 1, largest) for k in listed(orders, "orders"))
+    if not found or any(a >= b for a, b in pairwise(found)):
         raise InputError(f"orders must be a strictly increasing list that is not empty, not {shown(orders)}")
-    return listed
+    return found
 
 
 def approximant(image: Image, x: Real, order: int, power: int = 0, tilt: Real = 0) -> tuple[Real, Real]:

@@ -29,6 +29,12 @@ def exponent_derivative(model: Model, s: Fraction, n: int, bits: int) -> Estimat
     return _without_cancellation(compute, bits, _conditioning(model, s, n))
 
 
+def seems_centred(model: Model) -> bool:
+    """Whether the shift cancels the mean of the jumps to 30 digits."""
+    with precision(128):
+        return model.shift < 0 and abs(model.jumps.moment(1, ctx.zero) / real(model.shift) + 1) < 1e-30
+
+
 def transform_derivative(model: Model, s: Fraction, n: int, bits: int) -> Estimate:
     """ψ⁽ⁿ⁾(s) = (−1)ⁿ E[Xⁿ e⁻ˢˣ], by the Bell polynomial in the tilted cumulants."""
 

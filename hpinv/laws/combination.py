@@ -6,10 +6,11 @@ import operator
 from collections import Counter
 from collections.abc import Callable
 from fractions import Fraction
-from typing import Any
+from typing import Any, SupportsIndex
 
 from ..exponents.model import Model
 from ..numerics.memo import cached
+from ..numerics.pickling import Call, portable
 from .definition import Formulas, latex_of
 from .law import Law
 from .parameters import Exact, Rounder, arithmetic, parameter, text_of
@@ -30,6 +31,12 @@ class Combination(Law):
     @cached
     def _key(self) -> Any:
         return frozenset(Counter(self._parameters["terms"]).items()), self._parameters["shift"]
+
+    def __reduce_ex__(self, protocol: SupportsIndex) -> tuple[Any, ...]:
+        """The public operations that make it."""
+        terms, shift = portable(tuple(self._parameters.values()), int(protocol))
+        timed = ((Call(Call(getattr, law, "at_time"), time), scale) for law, scale, time in terms)
+        return sum, ([Call(operator.mul, law, scale) for law, scale in timed], shift)
 
     @property
     def derivatives(self) -> str:

@@ -2,16 +2,19 @@
 
 from __future__ import annotations
 
+import copy
 import inspect
 from abc import ABC, abstractmethod
 from collections.abc import Callable, Mapping
-from typing import Any, NamedTuple
+from functools import partial
+from typing import Any, NamedTuple, SupportsIndex
 
 from ..exponents.model import Model
 from ..numerics.context import exclusive
 from ..numerics.errors import InputError, OutOfTime, Unreachable, shown
 from ..numerics.exact import is_sympy
 from ..numerics.memo import Memo, cached
+from ..numerics.pickling import portable, public
 from .parameters import Rounder, exact, free_names, leaves, text_of
 
 FIRST_SHARPNESS = 1024  # bits of an irrational parameter; enough for 100 digits
@@ -59,11 +62,21 @@ class Definition(ABC):
 
     @property
     def _known_formulas(self) -> Formulas:
-        # Not a cached_property: before Python 3.12 that holds a lock of its own, which could cross with ours.
         with exclusive():
-            if "_formulas_found" not in vars(self):
-                vars(self)["_formulas_found"] = self._formulas()
-            return vars(self)["_formulas_found"]
+            return self._all_formulas
+
+    @cached
+    def _all_formulas(self) -> Formulas:
+        if not self._free_names:
+            return self._formulas()
+        from .removable import completed
+
+        return Formulas(*(completed(self, place, formula) for place, formula in enumerate(self._formulas())))
+
+    @property
+    def _title(self) -> str:
+        """A name for people, which need not be exact."""
+        return vars(self).get("_given_title") or repr(self)
 
     def _symbols(self) -> list[Any]:
         """The parameters as sympy objects, for `_formulas`."""
@@ -88,6 +101,10 @@ class Definition(ABC):
             vars(self)["_exact_model"] = model, False
         rounded.has_rounded |= has_rounded
         return model
+
+    def _usual_model(self) -> Model:
+        with exclusive():
+            return self._model(Rounder(FIRST_SHARPNESS))
 
     def _check(self) -> None:
         """Build the model at once, so that a bad density or exponent is refused where it is written."""
@@ -143,8 +160,15 @@ class Definition(ABC):
     def __delattr__(self, name: str) -> None:
         raise AttributeError("a law is immutable; make a new one")
 
-    def __reduce__(self) -> tuple[Any, ...]:
-        return rebuild, (self._constructor, self._parameters)
+    def __copy__(self) -> Any:
+        return self._constructor(**self._parameters)
+
+    def __reduce_ex__(self, protocol: SupportsIndex) -> tuple[Any, ...]:
+        """A call of the public constructor. Caches and derivations are not stored."""
+        return partial(public(self._constructor), **portable(self._parameters, int(protocol))), ()
+
+    def __deepcopy__(self, memo: dict[int, Any]) -> Any:
+        return self._constructor(**_mapped(self._parameters, lambda leaf: copy.deepcopy(leaf, memo)))
 
     def _arguments(self) -> list[tuple[str, Any]]:
         """What a call must spell out, with the keyword where one is needed."""
@@ -179,13 +203,12 @@ class Definition(ABC):
 
 
 def rebuild(constructor: Callable[..., Any], parameters: dict[str, Any]) -> Any:
-    """Unpickling: caches and derivations are not stored."""
+    """What pickles of release 902a1b0 call."""
     return constructor(**parameters)
 
 
 def latex_of(value: Any) -> str:
-    import sympy
-
+    from ..symbolic.printing import latex
     from ..symbolic.symbols import to_sympy
 
     if isinstance(value, Definition):
@@ -196,7 +219,7 @@ def latex_of(value: Any) -> str:
         items = [*map(latex_of, value[:8]), *[r"\ldots"] * (len(value) > 8)]
         return r"\left[" + ", ".join(items) + r"\right]"
     value = to_sympy(value)
-    return str(sympy.latex(value)) if is_sympy(value) else r"\texttt{" + str(value).replace("_", r"\_") + "}"
+    return latex(value) if is_sympy(value) else r"\texttt{" + str(value).replace("_", r"\_") + "}"
 
 
 def _mapped(value: Any, change: Callable[[Any], Any], mapping: Callable[[Any], Any] | None = None) -> Any:

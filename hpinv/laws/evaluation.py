@@ -4,7 +4,9 @@ from __future__ import annotations
 
 import operator
 import os
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager, suppress
+from contextvars import ContextVar
 from dataclasses import replace
 from fractions import Fraction
 from typing import Any
@@ -15,6 +17,7 @@ from ..inversion.choice import Method, checked_method
 from ..inversion.continuous import Kind
 from ..inversion.post_widder import PostWidder
 from ..inversion.quantile import quantile
+from ..numerics.containers import over
 from ..numerics.context import exclusive, octave
 from ..numerics.errors import InputError, Unreachable, shown
 from ..numerics.estimate import Estimate, failure
@@ -22,15 +25,15 @@ from ..numerics.exact import checked_digits, whole_number
 from ..numerics.value import Value, deliver, goal_bits
 from .definition import FIRST_SHARPNESS, Definition
 from .parameters import Exact, Number, Rounder, arithmetic, number, text_of
-from .points import over
 
 FUNCTIONS = ("pdf", "cdf", "sf", "logpdf", "logcdf", "logsf", "ppf", "isf")
 MAX_DERIVATIVE = 200
-_SECONDS = 45.0
+SECONDS = 45.0
 _NESTED_COST = 50_000
 _KINDS: dict[str, Kind] = {"pdf": "pdf", "cdf": "cdf", "sf": "sf", "ppf": "cdf", "isf": "sf"}
 
 Compute = Callable[[Model, Rounder, int], Estimate]
+_callers_limit: ContextVar[float | None] = ContextVar("time limit", default=None)
 
 
 def checked_function(function: object, allowed: tuple[str, ...] = FUNCTIONS) -> str:
@@ -40,19 +43,34 @@ def checked_function(function: object, allowed: tuple[str, ...] = FUNCTIONS) -> 
     return name
 
 
+def chosen_limit() -> float | None:
+    """The seconds for one value, if the user has set them."""
+    setting = os.environ.get("HPINV_TIME_LIMIT")
+    if _callers_limit.get() or not setting:
+        return _callers_limit.get()
+    with suppress(ValueError):
+        if float(setting) > 0:
+            return float(setting)
+    raise InputError(f"HPINV_TIME_LIMIT must be a positive number of seconds, not {setting!r}")
+
+
+@contextmanager
+def limited_to(seconds: float | None) -> Iterator[None]:
+    """In a worker, the limit of the process that asked."""
+    token = _callers_limit.set(seconds)
+    try:
+        yield
+    finally:
+        _callers_limit.reset(token)
+
+
 def time_limit(digits: int, method: Method, model: Model | None = None) -> float:
     """Seconds for one value. Many digits, orders that the user chose, and nested quadrature get more."""
-    setting = os.environ.get("HPINV_TIME_LIMIT")
-    if setting:
-        try:
-            if float(setting) > 0:
-                return float(setting)
-        except ValueError:
-            pass
-        raise InputError(f"HPINV_TIME_LIMIT must be a positive number of seconds, not {setting!r}")
+    if seconds := chosen_limit():
+        return seconds
     chosen = isinstance(method, PostWidder) and (method.orders or method.max_order)
     is_nested = model is not None and model.jumps.costs.point > _NESTED_COST
-    return _SECONDS * max(1.0, digits / 100) ** 2 * (20 if chosen or is_nested else 1)
+    return SECONDS * max(1.0, digits / 100) ** 2 * (20 if chosen or is_nested else 1)
 
 
 def solve(

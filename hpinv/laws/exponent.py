@@ -24,6 +24,7 @@ from .expressions import in_variable
 from .formulas import of_atoms, of_drift, of_logarithm, of_power, summed
 from .law import Law
 from .parameters import Rounder
+from .residue import without_residue
 
 
 def from_exponent(phi: Any, variable: Any = None) -> Law:
@@ -37,7 +38,7 @@ def from_exponent(phi: Any, variable: Any = None) -> Law:
     (expr,) = in_variable({"phi": phi}, variable, s)
     if not expr.has(s):
         raise InputError(f"phi must depend on s, but it is {shown(expr)}")
-    law = ExponentLaw(phi=expr, variable=None)
+    law = ExponentLaw(phi=without_residue(expr, phi), variable=None)
     law._check()
     return law
 

@@ -27,7 +27,7 @@ def check_origin(expr: Expr) -> None:
         except Unknown:
             return
     if origin:
-        hint = "; a Python float such as 2**0.7 is rounded, so write phi as text" if abs(origin) < 1e-10 else ""
+        hint = "; if a constant was rounded, write it exactly" if abs(origin) < 1e-10 else ""
         raise InputError(
             f"a Laplace exponent has φ(0+) = 0, but this one has {ctx.nstr(origin, 8)}. "
             f"Give φ = −log E exp(−sX), not the transform itself{hint}"

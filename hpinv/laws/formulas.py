@@ -34,10 +34,12 @@ def of_power(weight: Expr, alpha: Expr, base: Expr = 0, stretch: Expr = 1) -> Fo
     """φ = weight·((base + stretch·s)^α − base^α)."""
     weight, alpha, base, stretch = map(to_sympy, (weight, alpha, base, stretch))
     rate, factor = base / stretch, weight * power(stretch, alpha) * alpha / gamma(1 - alpha)
+    # At a whole α both gamma functions have poles, and only their quotient has a value.
+    ratio = gamma(n - alpha) if alpha.is_number else gamma(1 - alpha) * sympy.RisingFactorial(1 - alpha, n - 1)
     return Formulas(
         factor * u ** (-1 - alpha) * exp(-rate * u),
         weight * (power(base + stretch * s, alpha) - (power(base, alpha) if base != 0 else 0)),
-        SIGN * factor * gamma(n - alpha) * (s + rate) ** (alpha - n),
+        SIGN * factor * ratio * (s + rate) ** (alpha - n),
     )
 
 

@@ -13,14 +13,14 @@ from ..exponents.model import Model
 from ..inversion import transform
 from ..inversion.continuous import atom
 from ..inversion.post_widder import LARGEST_ORDER, PostWidder
+from ..numerics.containers import over
 from ..numerics.errors import InputError
-from ..numerics.estimate import Estimate
+from ..numerics.estimate import Estimate, exactly
 from ..numerics.exact import whole_number
 from ..numerics.value import Value
 from .definition import Definition
 from .evaluation import checked_function, evaluate, solve
 from .parameters import Exact, Number, Rounder, arithmetic, number, parameter
-from .points import over
 
 MAX_MOMENT = 2000
 
@@ -229,6 +229,13 @@ class Law(Definition):
 
     def _at_zero(self, name: str, of: Callable[..., Estimate], n: int, sign: int, digits: Any) -> Value:
         def compute(model: Model, rounded: Rounder, bits: int) -> Estimate:
-            return of(model, Fraction(0), n, bits).times(sign)
+            is_zero = n == 1 and transform.seems_centred(model) and self._is_centred()
+            return exactly(0) if is_zero else of(model, Fraction(0), n, bits).times(sign)
 
         return solve(self, lambda: f"{name}({n})", compute, digits)
+
+    def _is_centred(self) -> bool:
+        """Whether the closed form shows that the mean is exactly 0."""
+        from ..symbolic.derive import is_flat_at_origin
+
+        return self.exponent is not None and is_flat_at_origin(self.exponent)

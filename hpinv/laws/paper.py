@@ -14,6 +14,7 @@ from ..inversion import transform
 from ..inversion.continuous import Kind
 from ..inversion.extrapolation import Polynomial, Rational, amplification_bits
 from ..inversion.post_widder import LARGEST_ORDER, PostWidder, check_extrapolation, checked_orders
+from ..numerics.containers import is_container, listed, over, paired
 from ..numerics.context import ctx, exclusive, fixed, mag, precision, real, unfixed
 from ..numerics.errors import InputError, shown
 from ..numerics.exact import whole_number
@@ -25,9 +26,8 @@ from .families.ou_poisson import OUPoisson
 from .families.stable import Stable
 from .families.uniform_mixture import UniformMixture
 from .law import Law
-from .parameters import Number, Rounder, is_sequence, number, parameter
+from .parameters import Number, Rounder, number, parameter
 from .parse import as_law
-from .points import over
 
 _KINDS: dict[str, Kind] = {"pdf": "pdf", "cdf": "cdf", "sf": "sf"}
 
@@ -61,21 +61,23 @@ def extrapolate(orders: Sequence[int], values: Sequence[Number], method: str = "
     mpf('2.0')
     """
     check_extrapolation(method, "method")
-    if not is_sequence(orders) or not is_sequence(values) or len(orders) != len(values):
+    are_lists = is_container(orders) and is_container(values)
+    orders, values = paired(orders, values, "orders", "values")
+    if not are_lists or len(orders) != len(values):
         raise InputError("orders and values must be lists of the same length")
     rows = sorted(zip((whole_number(k, "each order", 1, 10**18) for k in orders), values), key=lambda row: row[0])
-    listed = list(checked_orders([k for k, _ in rows], 10**18))
+    rising = list(checked_orders([k for k, _ in rows], 10**18))
     with exclusive():
         wanted = mpmath.mp.prec
-        bits = wanted + 64 + 2 * amplification_bits(listed)
+        bits = wanted + 64 + 2 * amplification_bits(rising)
         with precision(bits):
             numbers = [real(Rounder(bits)(parameter(number(v, "each value"), "each value", low=None))) for _, v in rows]
             if method == "rational":
                 quotient = Rational()
-                limit = [quotient.add(k, value) for k, value in zip(listed, numbers)][-1]
+                limit = [quotient.add(k, value) for k, value in zip(rising, numbers)][-1]
             else:
                 shift, scheme = bits - max((mag(value) for value in numbers if value), default=0), Polynomial()
-                limit = unfixed([scheme.add(k, fixed(value, shift)) for k, value in zip(listed, numbers)][-1], shift)
+                limit = unfixed([scheme.add(k, fixed(value, shift)) for k, value in zip(rising, numbers)][-1], shift)
         with precision(wanted):
             return mpmath.mp.make_mpf((+limit)._mpf_)
 
@@ -105,12 +107,12 @@ def _law_of(dist: Any) -> Law:
     name, *arguments = dist if isinstance(dist, list | tuple) and dist else [dist]
     key = re.sub(r"[\s_-]", "", name.lower()) if isinstance(name, str) else ""
     form = key, len(arguments)
-    if form == ("chisquared", 1) and is_sequence(arguments[0]):
+    if form == ("chisquared", 1) and is_container(arguments[0]):
         return ChiSquared(1, arguments[0])
     if form in (("chisquared", 1), ("chisquared", 2)):
         return ChiSquared(*arguments)
     if form in (("alphastable", 1), ("alphastable", 2)):
-        columns = [list(v) if is_sequence(v) else [v] for v in [*arguments, "1"][:2]]
+        columns = [listed(v, "dist") for v in [*arguments, "1"][:2]]
         length = max(map(len, columns))
         if not all(len(column) in (1, length) and column for column in columns):
             raise InputError("the lists of alphas and of scales must have the same length")

@@ -6,9 +6,10 @@ from collections.abc import Iterator, Mapping
 from fractions import Fraction
 from typing import Any, TypeAlias
 
+from ..numerics.containers import listed, unwrapped
 from ..numerics.context import exclusive
 from ..numerics.errors import InputError, shown
-from ..numerics.exact import decimal, is_sympy, plain_number, readable_text
+from ..numerics.exact import decimal, integer_text, is_sympy, plain_number, readable_text
 from ..text.meaning import evaluate
 
 Number: TypeAlias = Any  # what a user may pass: int, float, Fraction, Decimal, mpf, text, or a sympy expression
@@ -39,6 +40,7 @@ class Rounder:
 
 def exact(value: Number, name: str) -> Exact:
     """Any kind of number, or a sympy expression that may have free symbols."""
+    value = unwrapped(value)
     if isinstance(value, str):
         if (literal := decimal(value.strip())) is not None:
             return literal
@@ -53,10 +55,15 @@ def exact(value: Number, name: str) -> Exact:
 
     from ..symbolic.symbols import rationalised
 
+    if any(getattr(symbol, "pspace", None) is not None for symbol in value.free_symbols):
+        raise InputError(
+            f"{name} holds the sympy.stats variable in {shown(value)}, which is neither a number nor a symbol; "
+            "define its law in hpinv, as hpinv.Gamma(2) or from_exponent(...) does"
+        )
     with exclusive():
         value = rationalised(value)
     if value.has(sympy.nan, sympy.zoo):
-        raise InputError(f"{name} must be a number, not {value}")
+        raise InputError(f"{name} must be a number, not {shown(value)}")
     if value.is_Rational:
         return Fraction(int(value.p), int(value.q))
     return float(value) if value in (sympy.oo, -sympy.oo) else value
@@ -91,10 +98,6 @@ def parameter(value: Number, name: str, low: int | None = 0, high: int | None = 
     return result
 
 
-def is_sequence(value: object) -> bool:
-    return isinstance(value, list | tuple | range) or getattr(value, "ndim", 0) > 0
-
-
 def pairs(value: object, name: str, meaning: str) -> list[tuple[Number, Number]]:
     if not isinstance(value, Mapping):
         raise InputError(f"{name} must be a dict {meaning}, not {shown(value)}")
@@ -104,9 +107,10 @@ def pairs(value: object, name: str, meaning: str) -> list[tuple[Number, Number]]
 def interval(value: Any, name: str, lowest: int | None) -> tuple[Exact, Exact]:
     if getattr(value, "is_Interval", False):
         value = value.start, value.end
-    if not is_sequence(value) or len(value) != 2:
+    pair = [] if isinstance(value, Mapping) else listed(value, name)
+    if len(pair) != 2:
         raise InputError(f"{name} must be a pair (low, high), not {shown(value)}")
-    ends = exact(value[0], name), exact(value[1], name)
+    ends = exact(pair[0], name), exact(pair[1], name)
     if not free_names(ends):
         low, high = map(Rounder(_CHECK_BITS), ends)
         if not low < high or (lowest is not None and low < lowest):
@@ -153,3 +157,13 @@ def text_of(value: Any) -> str:
 
         return plain(value)
     return repr(value)
+
+
+def spelt_out(value: Any) -> str:
+    """`repr`, also for numbers that are too long for it."""
+    try:
+        return repr(value)
+    except ValueError:
+        if isinstance(value, Fraction):
+            return f"Fraction({integer_text(value.numerator)}, {integer_text(value.denominator)})"
+        return integer_text(value) if isinstance(value, int) else text_of(value) if is_sympy(value) else shown(value)

@@ -20,10 +20,20 @@ def besselk(order: Complex, z: Complex) -> Complex:
     with extra(int(2 * abs(z) / LN2) + 20):  # terms of size eᶻ add up to e⁻ᶻ
         if not ctx.isint(order):
             return _by_reflection(order.real, z)
-        lower, upper = _first_two(z)
-        for n in range(1, abs(int(order.real)) + 1):  # upwards is the stable direction
-            lower, upper = upper, lower + 2 * n * upper / z
-        return lower
+        return _upwards(abs(int(order.real)), z, *_first_two(z))
+
+
+def _upwards(order: int, z: Complex, first: Complex, second: Complex) -> Complex:
+    """The stable direction. Yₙ = Kₙ·(z/2)ⁿ obeys Yₙ₊₁ = n·Yₙ + Yₙ₋₁·z²/4, which needs no division."""
+    if order < 2:
+        return second if order else first
+    bits = ctx.prec
+    (a, b), lower, upper = ((fixed(v.real, bits), fixed(v.imag, bits)) for v in (z * z / 4, first, second * z / 2))
+    for n in range(1, order):
+        re, im = lower
+        lower, upper = upper, (n * upper[0] + (re * a - im * b >> bits), n * upper[1] + (re * b + im * a >> bits))
+    value = ctx.mpc(*(unfixed(part, bits) for part in upper)) if z.imag else unfixed(upper[0], bits)
+    return value / (z / 2) ** order
 
 
 def _by_reflection(order: Real, z: Complex) -> Complex:

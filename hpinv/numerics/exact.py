@@ -46,8 +46,7 @@ def plain_number(value: Any, name: str) -> Fraction | float | None:
         return None
     if isinstance(value, numbers.Rational):
         return Fraction(int(value.numerator), int(value.denominator))
-    is_mpf = hasattr(value, "_mpf_")
-    if not (is_mpf or isinstance(value, numbers.Real | Decimal)):
+    if not (hasattr(value, "_mpf_") or isinstance(value, numbers.Real | Decimal)):
         return None
     if value.is_nan() if isinstance(value, Decimal) else value != value:
         raise InputError(f"{name} must be a number, not NaN")
@@ -55,11 +54,13 @@ def plain_number(value: Any, name: str) -> Fraction | float | None:
         return float(value)
     if isinstance(value, Decimal):
         return _from_decimal(value)
-    if not is_mpf:
+    if not value:
+        return Fraction(0)
+    if not hasattr(value, "_mpf_"):
         return Fraction(*map(int, value.as_integer_ratio()))
     if isinstance(value, type(mpmath.pi)):
         raise InputError(f"{name} is mpmath's {value.name}, whose value depends on mp.prec; use text, such as 'pi'")
-    if value and abs(mag(value)) > MAX_OCTAVES:
+    if abs(mag(value)) > MAX_OCTAVES:
         raise _out_of_range(value)
     return fraction(value)
 

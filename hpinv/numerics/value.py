@@ -6,16 +6,19 @@ import math
 import sys
 import warnings
 from collections.abc import Callable
-from decimal import Decimal
-from typing import Any
+from typing import Any, SupportsIndex
 
 import mpmath
 from mpmath import libmp
 
+from . import numerals
 from .context import BITS_PER_DIGIT, ctx
 from .errors import ConvergenceError, ConvergenceWarning
 from .estimate import SPARE_BITS, Estimate
+from .formatting import formatted
+from .pickling import portable, public
 
+_EXACT_OCTAVES = 4096  # within which an exact number may be formatted to all its digits
 _KEPT_BITS = 32  # past the digits asked for, so that the stored number adds nothing to the error
 
 
@@ -48,24 +51,35 @@ class Value(mpmath.mpf):
         if not self._mpf_[1] and self.converged or self._mpf_ == libmp.fnan:
             return str(libmp.to_str(self._mpf_, 1)).lstrip("+")
         if not self.digits:
-            return f"{libmp.to_str(self._mpf_, 1)} +/- {libmp.to_str(self.error._mpf_, 2).lstrip('+')}"
-        text = libmp.to_str(self._mpf_, self.digits, strip_zeros=False, min_fixed=-5, max_fixed=self.digits)
-        return str(text).replace(".e", "e").rstrip(".")
+            return f"{numerals.text(self._mpf_, 1)} +/- {numerals.text(self.error._mpf_, 2).lstrip('+')}"
+        text = numerals.text(self._mpf_, self.digits, strip_zeros=False, min_fixed=-5, max_fixed=self.digits)
+        return text.replace(".e", "e").rstrip(".")
 
     __repr__ = __str__
 
     def __format__(self, specification: str) -> str:
-        if not specification or not self.digits:
+        """As for a float, but a precision past the earned digits is cut back to them."""
+        if not specification:
             return str(self)
-        if not self._mpf_[1]:  # zero or infinite
+        if not self._mpf_[1] and (self.converged or self._mpf_ == libmp.fnan):
             return format(float(self), specification)
-        # Digits past the earned ones come from the stored number, and not as zeros.
-        figures = libmp.to_str(self._mpf_, self.digits + 9) if "." in specification else str(self)
-        return format(Decimal(figures), specification)
+        is_exact = not self.error and abs(self._mpf_[2]) < _EXACT_OCTAVES
+        return formatted(self._mpf_, None if is_exact else self.digits, str(self), specification)
 
-    def __reduce__(self) -> tuple[Any, ...]:
+    def __copy__(self) -> Value:
+        return restore(self._mpf_, self.error._mpf_, *self._notes())
+
+    def __reduce_ex__(self, protocol: SupportsIndex) -> tuple[Any, ...]:
         raw = [tuple(map(int, number._mpf_)) for number in (self, self.error)]
-        return restore, (*raw, self.digits, self.converged, self.method, self.order, self.precision)
+        return object.__new__, (public(Value),), portable((*raw, *self._notes()), int(protocol))
+
+    def __setstate__(self, state: tuple[Any, ...]) -> None:
+        raw, error, self.digits, self.converged, self.method, self.order, self.precision = state
+        self._mpf_ = (raw[0], libmp.MPZ(raw[1]), raw[2], raw[3])
+        self.error = mpmath.mp.make_mpf((error[0], libmp.MPZ(error[1]), error[2], error[3]))
+
+    def _notes(self) -> tuple[int, bool, str, int | None, int]:
+        return self.digits, self.converged, self.method, self.order, self.precision
 
 
 def restore(
@@ -79,10 +93,7 @@ def restore(
 ) -> Value:
     """A Value from plain integers, which neither the backend nor `mp.prec` can alter."""
     value = object.__new__(Value)
-    value._mpf_ = (raw[0], libmp.MPZ(raw[1]), raw[2], raw[3])
-    value.error = mpmath.mp.make_mpf((error[0], libmp.MPZ(error[1]), error[2], error[3]))
-    value.digits, value.converged, value.method = digits, converged, method
-    value.order, value.precision = order, precision
+    value.__setstate__((raw, error, digits, converged, method, order, precision))
     return value
 
 

@@ -1,22 +1,15 @@
-"""sympy's integrators and solver, in a separate interpreter that can be stopped on every platform.
-
-A subprocess needs no fork, no signals and no importable `__main__`, so it works in notebooks and in workers.
-"""
+"""sympy's integrators, limits and solver, each under a time limit."""
 
 from __future__ import annotations
 
-import io
-import os
-import pickle
-import subprocess
-import sys
 from collections.abc import Callable, Iterator
 from functools import lru_cache
 
 import sympy
 
 from ..numerics.context import exclusive, own_clock
-from .symbols import Expr, n, s, u
+from .interpreter import results
+from .symbols import Expr, n, replaced, s, u
 
 SECONDS = 10.0
 
@@ -24,24 +17,14 @@ SECONDS = 10.0
 @lru_cache(maxsize=256)
 def derived(job: str, *arguments: Expr) -> tuple[tuple[str, Expr], ...]:
     """The labelled candidates that a job finds within the time limit. None of them has been checked."""
-    environment = {**os.environ, "PYTHONPATH": os.pathsep.join(filter(None, sys.path)), "PYTHONHASHSEED": "0"}
-    command = [sys.executable, "-P" if sys.version_info >= (3, 11) else "-s", "-m", __name__]
-    try:
-        request = pickle.dumps((job, arguments))
-        with exclusive(), own_clock(SECONDS):
-            run = subprocess.run(command, input=request, capture_output=True, timeout=SECONDS, env=environment)
-        output = run.stdout
-    except subprocess.TimeoutExpired as late:
-        output = late.stdout or b""
-    except (OSError, pickle.PicklingError):
-        return ()
-    stream, found = io.BytesIO(output), []
-    while stream.tell() < len(output):
-        try:
-            found.append(pickle.load(stream))
-        except (EOFError, pickle.UnpicklingError):  # cut off by the time limit
-            break
-    return tuple(found)
+    with exclusive(), own_clock(SECONDS):
+        return tuple(results(_candidates, (job, *arguments), SECONDS))
+
+
+def is_flat_at_origin(exponent: Expr) -> bool:
+    """Whether φ′(0+) is shown to be 0."""
+    slope = sympy.diff(exponent, s)
+    return replaced(slope, {s: sympy.S.Zero}) == 0 or ("origin", 0) in derived("origin", slope)
 
 
 def _exponent(*parts: Expr) -> Iterator[tuple[str, Expr]]:
@@ -75,6 +58,12 @@ def _slope_at_infinity(expr: Expr) -> Iterator[tuple[str, Expr]]:
     yield "drift", sympy.limit(expr / s, s, sympy.oo)
 
 
+def _at_origin(expr: Expr) -> Iterator[tuple[str, Expr]]:
+    value = sympy.limit(expr, s, 0)
+    yield "origin", value
+    yield "origin", sympy.simplify(value)
+
+
 def _integral(integrand: Expr, variable: Expr, low: Expr, high: Expr) -> Expr:
     meijer = True if (low, high) == (0, sympy.oo) else None  # the other algorithms rarely end on the half-line
     try:
@@ -85,22 +74,15 @@ def _integral(integrand: Expr, variable: Expr, low: Expr, high: Expr) -> Expr:
 
 
 def _is_closed(expr: Expr) -> bool:
-    return not expr.has(sympy.Integral, sympy.nan, sympy.oo, -sympy.oo, sympy.zoo)
+    return not expr.has(sympy.Integral, sympy.Limit, sympy.nan, sympy.oo, -sympy.oo, sympy.zoo)
 
 
-def _serve() -> None:
-    job, arguments = pickle.load(sys.stdin.buffer)
+def _candidates(job: str, *arguments: Expr) -> Iterator[tuple[str, Expr]]:
     jobs: dict[str, Callable[..., Iterator[tuple[str, Expr]]]] = {
         "exponent": _exponent,
         "inverse": _inverse,
         "integral": _definite,
         "drift": _slope_at_infinity,
+        "origin": _at_origin,
     }
-    for label, expr in jobs[job](*arguments):
-        if _is_closed(expr):
-            sys.stdout.buffer.write(pickle.dumps((label, expr)))
-            sys.stdout.buffer.flush()
-
-
-if __name__ == "__main__":
-    _serve()
+    return (found for found in jobs[job](*arguments) if _is_closed(found[1]))

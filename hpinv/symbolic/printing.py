@@ -4,10 +4,13 @@ from __future__ import annotations
 
 from fractions import Fraction
 
+from sympy.printing.latex import LatexPrinter
 from sympy.printing.str import StrPrinter
 
 from ..numerics.exact import integer_text, readable_text
 from .symbols import Expr
+
+_LONG = 4096  # bits
 
 
 class _Printer(StrPrinter):
@@ -24,3 +27,15 @@ class _Printer(StrPrinter):
 
 def plain(expr: Expr) -> str:
     return str(_Printer().doprint(expr))
+
+
+class _Latex(LatexPrinter):
+    def _print_Rational(self, expr: Expr) -> str:
+        if max(abs(int(expr.p)), int(expr.q)).bit_length() < _LONG:
+            return str(super()._print_Rational(expr))
+        top = integer_text(int(expr.p))
+        return top if expr.q == 1 else rf"\frac{{{top}}}{{{integer_text(int(expr.q))}}}"
+
+
+def latex(expr: Expr) -> str:
+    return str(_Latex().doprint(expr))

@@ -68,6 +68,10 @@ def is_heavy(expr: Expr) -> bool:
 
 def rationalised(expr: Expr) -> Expr:
     """Each float as its exact binary value. sympy leaves integrals with float exponents unevaluated."""
+    for call in expr.atoms(sympy.Function):
+        if type(call).__name__ in ("log1p", "expm1"):  # those of sympy.codegen
+            plain = sympy.log(1 + call.args[0]) if type(call).__name__ == "log1p" else sympy.exp(call.args[0]) - 1
+            return rationalised(replaced(expr, {call: plain}))
     return replaced(expr, {number: sympy.Rational(number) for number in expr.atoms(sympy.Float)})
 
 

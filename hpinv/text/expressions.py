@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import warnings
 from collections.abc import Callable, Sequence
 from fractions import Fraction
 from itertools import pairwise
@@ -27,20 +26,19 @@ _ALIASES = {"ln": "log", "abs": "Abs", "max": "Max", "min": "Min", "lambertw": "
 _FUNCTIONS: dict[str, Callable[..., Expr]] = {
     name: getattr(sympy, name) for name in (*_ELEMENTARY, *_RELATIONS, *_OTHERS)
 }
+_FUNCTIONS |= {"log1p": lambda z: sympy.log(1 + z), "expm1": lambda z: _call("exp", [z]) - 1}
 _FUNCTIONS |= {alias: _FUNCTIONS[name] for alias, name in _ALIASES.items()}
 _CONSTANTS = {name: getattr(sympy, name) for name in ("pi", "E", "I", "EulerGamma", "Catalan", "GoldenRatio")}
 _CONSTANTS |= {"e": sympy.E, "π": sympy.pi}
 _COMPARISONS = {"<": sympy.Lt, "<=": sympy.Le, ">": sympy.Gt, ">=": sympy.Ge, "==": sympy.Eq, "!=": sympy.Ne}
 _NESTED = ("Piecewise", "hyper", "meijerg")
-_MOST_ARGUMENTS = {"sqrt": 1, "cbrt": 1, "Rational": 2, "Max": 8, "Min": 8}
+_MOST_ARGUMENTS = {"sqrt": 1, "cbrt": 1, "log1p": 1, "expm1": 1, "Rational": 2, "Max": 8, "Min": 8}
 
 
 def perform(operation: str, *arguments: Any) -> Any:
     """One step in sympy. Rationals come back as Fractions, and every failure as an `InputError`."""
     try:
-        with warnings.catch_warnings():
-            warnings.simplefilter("error")
-            result = _OPERATIONS[operation](*arguments)
+        result = _OPERATIONS[operation](*arguments)
         if isinstance(result, sympy.Expr):
             return _checked(result)
     except InputError:
@@ -79,6 +77,15 @@ def _operand(value: Any, nested: bool = False) -> Expr:
     return to_sympy(value)
 
 
+def _numeric(value: Any, nested: bool = False) -> Expr:
+    """sympy only warns of arithmetic on a condition."""
+    if isinstance(value, tuple) and nested:
+        return tuple(_numeric(item, nested) for item in value)
+    if not isinstance(operand := _operand(value), sympy.Expr):
+        raise InputError(f"the condition {shown(operand)} stands where a number belongs; write it in a Piecewise")
+    return operand
+
+
 def _name(text: str) -> Expr:
     if text in _FUNCTIONS and text not in ("beta", "gamma", "zeta"):  # these three are also common parameters
         raise InputError(f"{text} is a function, and needs an argument: {text}(...)")
@@ -86,7 +93,7 @@ def _name(text: str) -> Expr:
 
 
 def _power(base: Any, exponent: Any) -> Expr:
-    base, exponent = _operand(base), _operand(exponent)
+    base, exponent = _numeric(base), _numeric(exponent)
     size = abs(constant(exponent, 24, allow_complex=True)) if exponent.is_number and exponent.is_finite else 1
     numbers = [factor for factor in sympy.Mul.make_args(base) if factor.is_number]
     bits = _rational_bits(sympy.Tuple(*numbers))
@@ -100,7 +107,10 @@ def _power(base: Any, exponent: Any) -> Expr:
 
 def _call(name: str, values: Sequence[Any]) -> Expr:
     name = _ALIASES.get(name, name)
-    arguments = [_operand(value, name in _NESTED) for value in values]
+    read = _operand if name in ("Piecewise", "And", "Or", "Not") else _numeric
+    arguments = [read(value, name in _NESTED) for value in values]
+    if name == "Piecewise" and all(isinstance(pair, tuple) and pair for pair in arguments):
+        arguments = [(_numeric(pair[0]), *pair[1:]) for pair in arguments]
     if not arguments or len(arguments) > _MOST_ARGUMENTS.get(name, 200):
         raise InputError(f"{name} cannot take {len(arguments)} arguments")
     if name in ("sqrt", "cbrt"):
@@ -111,7 +121,7 @@ def _call(name: str, values: Sequence[Any]) -> Expr:
             factor, rest = term.as_coeff_Mul()
             if isinstance(rest, sympy.log):
                 return _power(rest.args[0], factor) * _call(name, [arguments[0] - term, *arguments[1:]])
-    if name not in _ELEMENTARY and name not in _RELATIONS:
+    if name not in (*_ELEMENTARY, *_RELATIONS, "log1p", "expm1"):
         limit = MAX_ARGUMENT if len(arguments) == 1 or name in ("binomial", "beta") else MAX_ORDER
         if name in ("binomial", "beta", "RisingFactorial") and not all(argument.is_Rational for argument in arguments):
             limit = MAX_ORDER
@@ -125,12 +135,12 @@ def _call(name: str, values: Sequence[Any]) -> Expr:
 
 
 def _compare(values: Sequence[Any], marks: Sequence[str]) -> Expr:
-    return sympy.And(*(_COMPARISONS[mark](_operand(a), _operand(b)) for mark, (a, b) in zip(marks, pairwise(values))))
+    return sympy.And(*(_COMPARISONS[mark](_numeric(a), _numeric(b)) for mark, (a, b) in zip(marks, pairwise(values))))
 
 
 _OPERATIONS: dict[str, Callable[..., Any]] = {
     "name": _name,
-    "arithmetic": lambda function, a, b: function(_operand(a), _operand(b)),
+    "arithmetic": lambda function, a, b: function(_numeric(a), _numeric(b)),
     "power": _power,
     "call": _call,
     "compare": _compare,

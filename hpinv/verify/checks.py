@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import math
 import os
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
 from concurrent.futures import Executor
 from fractions import Fraction
 from typing import Any
@@ -13,11 +13,12 @@ from ..laws.evaluation import checked_function, probability
 from ..laws.law import Law
 from ..laws.parameters import Exact, Number, Rounder, number, parameter
 from ..laws.parse import as_law
+from ..numerics.containers import MASKED, is_container, listed, paired
 from ..numerics.context import octave
 from ..numerics.errors import InputError, shown
 from ..numerics.exact import MAX_DIGITS, whole_number
 from ..numerics.value import Value
-from .reader import Column, Entry, Results, read_results
+from .reader import Column, Entry, Results, chosen_columns, read_results
 from .report import Report, judge
 from .rows import Table
 from .tablefile import read_table
@@ -44,7 +45,8 @@ def check(
     """Compare a candidate with reference values. A point passes if its error is within atol + rtol·|truth|.
 
     Args:
-        candidate: a function of one number, a list of values at `points`, or a file of points and values.
+        candidate: a function of one number; its values at `points`; a dict {x: value}; or a file or data frame
+            of points and values.
         doubles: take each point as the nearest double, which is what the candidate saw. If False, points are
             exact, and a callable gets Fractions. The points of an hpinv table are always exact.
         digits: the digits of the references; by default six more than `rtol` needs, and at least 20.
@@ -72,7 +74,9 @@ def check(
             raise InputError("a file has its own points; leave `points` out")
         results = read_results(candidate, function, x_column, value_column, decimal)
     else:
-        results = Results(_entries(candidate, stored.points if points is None and stored else points), None, [])
+        has_points = points is not None or isinstance(candidate, Mapping) or len(getattr(candidate, "columns", ())) > 1
+        given = stored.points if stored and not has_points else points
+        results = Results(_in_memory(candidate, given, function, x_column, value_column), None, [])
     xs = [_point(entry, function, doubles and results.law is None) for entry in results.entries]
     known = {
         x: values[function]
@@ -89,7 +93,7 @@ def check(
             value = math.nan
         rows.append(judge(_label(x), value, known[x], relative, absolute))
     notes = [f"the file is a table of {results.law}"] * (results.law not in (None, repr(law)))
-    return Report(repr(law), function, float(relative), tuple(rows), (*results.notes, *notes))
+    return Report(repr(law), function, float(relative), tuple(rows), (*results.notes, *notes), law._title)
 
 
 def assert_close(
@@ -110,22 +114,29 @@ def _stored(law: Law, reference: Any) -> Table | None:
 
 
 def _entries(candidate: Any, points: Any) -> list[Entry]:
+    """Masked points are left out. A masked value is a missing one, and fails."""
     if points is None:
-        raise InputError("points are needed, unless the candidate is a file")
-    xs = exact_points(points)
+        raise InputError("points are needed, unless the candidate is a file, a dict {x: value} or a data frame of both")
     if callable(candidate):
-        values = [None] * len(xs)
+        given = values = listed(points, "points")
     else:
-        values = list(
-            candidate.ravel()
-            if hasattr(candidate, "ravel")
-            else candidate
-            if hasattr(candidate, "__iter__")
-            else [candidate]
-        )
-    if len(values) != len(xs):
-        raise InputError(f"the candidate has {len(values)} values for {len(xs)} points")
-    return [Entry(f"point {i}", x, value) for i, (x, value) in enumerate(zip(xs, values), 1)]
+        given, values = paired(points, candidate, "points", "the candidate")
+    if len(values) != len(given):
+        raise InputError(f"the candidate has {len(values)} values for {len(given)} points")
+    kept = [(i, value) for i, (x, value) in enumerate(zip(given, values), 1) if x is not MASKED]
+    return [Entry(f"point {i}", x, value) for x, (i, value) in zip(exact_points(given), kept)]
+
+
+def _in_memory(candidate: Any, points: Any, function: str, x_column: Column, value_column: Column) -> list[Entry]:
+    """A data frame or a dict may hold its own points."""
+    if hasattr(candidate, "columns") or isinstance(candidate, Mapping):
+        columns = {key: candidate[key] for key in getattr(candidate, "columns", candidate)}
+        if not all(map(is_container, columns.values())):
+            return _entries(candidate, candidate if points is None else points)
+        if points is None and len(columns) > 1:
+            x, value = chosen_columns([str(key) for key in columns], function, x_column, value_column)
+            return _entries(list(columns.values())[value], list(columns.values())[x])
+    return _entries(candidate, points)
 
 
 def _point(entry: Entry, function: str, doubles: bool) -> Exact:

@@ -23,8 +23,6 @@ class Journal:
     def __init__(self, output: str | os.PathLike[str], plan: Table, points: list[Exact], overwrite: bool) -> None:
         """`plan` is the table to be made, without rows. `finished` gets the rows that need not be computed again."""
         self._output, self._plan = Path(output), plan
-        if self._output.exists() and not self._output.is_file():
-            raise InputError(f"{self._output} is not a file")
         self._path = self._output.with_name(self._output.name + ".partial")
         self.finished: dict[Exact, Row] = {}
         for path in (self._output, self._path):

@@ -210,6 +210,15 @@ def _columns(
     return [x, y]
 
 
+def chosen_columns(names: list[str], function: str, x_column: Column, value_column: Column) -> list[int]:
+    """The columns of points and of values in a data frame, by the rules for a file's header."""
+    sheet = Sheet(Line(1, ",".join(names), names), [], [], ",")
+    try:
+        return _columns(names, list(range(len(names))), sheet, function, x_column, value_column)
+    except InputError as error:
+        raise InputError(str(error).replace("line 1", "the candidate")) from None
+
+
 def _named(keys: list[str], wanted: tuple[str, ...], sheet: Sheet) -> int | None:
     for name in wanted:
         if keys.count(name) > 1 and sheet.header:

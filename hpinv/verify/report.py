@@ -3,13 +3,17 @@
 from __future__ import annotations
 
 import math
+import numbers
 from dataclasses import dataclass
 from fractions import Fraction
 from typing import Any, Literal
 
 from ..bridges.plots import plot_errors
+from ..laws.parameters import number, spelt_out
+from ..numerics import numerals
+from ..numerics.containers import MASKED, is_container, listed, unwrapped
 from ..numerics.context import Real, ctx, exclusive, mag, precision, real, two_to
-from ..numerics.errors import InputError, shown
+from ..numerics.errors import InputError, Unreachable, shown
 from ..numerics.exact import decimal, is_sympy, plain_number
 from ..numerics.value import Value
 
@@ -34,6 +38,9 @@ class Verdict:
     def passed(self) -> bool:
         return self.status == "pass"
 
+    def __repr__(self) -> str:
+        return f"Verdict({', '.join(f'{name}={spelt_out(value)}' for name, value in vars(self).items())})"
+
 
 @dataclass(frozen=True)
 class Report:
@@ -44,6 +51,8 @@ class Report:
     rtol: float
     rows: tuple[Verdict, ...]
     notes: tuple[str, ...] = ()
+    #: The law as the title shows it, where its exact text is hard to read.
+    name: str = ""
 
     @property
     def passed(self) -> bool:
@@ -89,7 +98,8 @@ class Report:
 
     @property
     def _title(self) -> str:
-        return f"{self.function} of {self.law if len(self.law) <= 60 else self.law[:57] + '...'}"
+        law = self.name or self.law
+        return f"{self.function} of {law if len(law) <= 60 else law[:57] + '...'}"
 
     @property
     def _variable(self) -> str:
@@ -131,23 +141,43 @@ def _as_real(candidate: Any) -> Real | str:
     """The number, or why there is none."""
     if isinstance(candidate, BaseException):
         return f"raised {shown(candidate, 60)}"
-    if getattr(candidate, "size", 0) == 1 and hasattr(candidate, "ravel"):
-        candidate = candidate.ravel()[0]
-    if isinstance(candidate, complex) and not candidate.imag:
+    if is_container(candidate):
+        entries = listed(candidate, "the candidate's value")
+        candidate = entries[0] if len(entries) == 1 else None
+    candidate = unwrapped(candidate)
+    if isinstance(candidate, numbers.Complex) and not isinstance(candidate, numbers.Real) and not candidate.imag:
         candidate = candidate.real
-    if hasattr(candidate, "_mpf_"):
-        return "NaN" if candidate != candidate else ctx.convert(candidate)
+    if candidate is MASKED or type(candidate).__name__ == "NAType":
+        return "missing"
+    if hasattr(candidate, "_mpf_") and candidate == candidate and candidate not in (0, math.inf, -math.inf):
+        return ctx.convert(candidate)
     try:
-        if is_sympy(candidate) and candidate.is_Rational:
-            candidate = Fraction(int(candidate.p), int(candidate.q))
+        if is_sympy(candidate):
+            return _of_sympy(candidate)
         if isinstance(candidate, str):
             candidate = decimal(candidate.strip()) or float(candidate)
-        number = plain_number(candidate, "the candidate")
+        plain = plain_number(candidate, "the candidate")
     except (InputError, ValueError):
         return "NaN"
-    if number is None:
+    if plain is None:
         return "not a real number"
-    return real(number) if isinstance(number, Fraction) else ctx.mpf(number)
+    return real(plain) if isinstance(plain, Fraction) else ctx.mpf(plain)
+
+
+def _of_sympy(candidate: Any) -> Real | str:
+    """An exact expression may be far smaller than any Fraction, as exp(-10**9) is."""
+    from ..symbolic.program import Program
+
+    if not getattr(candidate, "is_number", False):
+        return "not a real number"
+    if not is_sympy(found := number(candidate, "the candidate")):
+        return real(found) if isinstance(found, Fraction) else ctx.mpf(found)
+    try:
+        value = Program(found)()
+    except (InputError, Unreachable):  # a function that only sympy knows
+        approximate = found.evalf(ctx.dps + 10)
+        return ctx.convert(approximate) if approximate.is_Float else "not a real number"
+    return value.real if not value.imag or mag(value.imag) < mag(value.real) - ctx.prec + 2 else "not a real number"
 
 
 def _rank(row: Verdict) -> tuple[int, float]:
@@ -157,9 +187,7 @@ def _rank(row: Verdict) -> tuple[int, float]:
 def _cells(row: Verdict) -> list[str]:
     with exclusive(), precision(128):
         got = _as_real(row.candidate)
-        texts = [
-            ctx.nstr(number, 17) if not isinstance(number, str) else "-" for number in (got, ctx.convert(row.reference))
-        ]
+        texts = ["-" if isinstance(v, str) else numerals.text(v._mpf_, 17) for v in (got, ctx.convert(row.reference))]
     errors = [f"{row.relative_error:.2g}", f"{row.ulps:.3g}", f"{row.correct_digits:.1f}"]
     if not row.reference.converged:
         texts[1] = "-"

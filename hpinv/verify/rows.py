@@ -6,9 +6,10 @@ import html
 import os
 from collections.abc import Iterator
 from dataclasses import dataclass
-from typing import Any, NamedTuple
+from typing import Any, NamedTuple, SupportsIndex
 
-from ..laws.parameters import Exact
+from ..laws.parameters import Exact, spelt_out
+from ..numerics.pickling import portable
 from ..numerics.value import Value
 from . import tableformat
 
@@ -18,6 +19,15 @@ class Row(NamedTuple):
 
     x: Exact
     values: dict[str, Value]
+
+    def __repr__(self) -> str:
+        return f"Row(x={spelt_out(self.x)}, values={self.values})"
+
+    def __copy__(self) -> Row:
+        return Row(*self)
+
+    def __reduce_ex__(self, protocol: SupportsIndex) -> tuple[Any, ...]:
+        return Row, (portable(self.x, int(protocol)), self.values)
 
 
 @dataclass(frozen=True)

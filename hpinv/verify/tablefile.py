@@ -11,15 +11,16 @@ from typing import Any
 
 from ..laws.evaluation import FUNCTIONS
 from ..laws.parameters import number
-from ..numerics.context import ctx, exclusive, precision
+from ..numerics.context import exclusive, precision
 from ..numerics.errors import InputError
 from ..numerics.exact import MAX_DIGITS, whole_number
+from ..numerics.numerals import from_text
 from ..numerics.value import Value, restore
 from .decoding import read_text
 from .rows import Row, Table
 from .tableformat import CONVERGED, FIELDS, MAGIC, VERSION
 
-_NUMBER = re.compile(r"[+-]?(?:inf|nan|[0-9]+\.?[0-9]*(?:e[+-]?[0-9]{1,4000})?)", re.IGNORECASE)
+_NUMBER = re.compile(r"[+-]?(?:inf|nan|[0-9]+\.?[0-9]*(?:e[+-]?[0-9]{1,20000})?)", re.IGNORECASE)
 
 
 def read_table(path: str | os.PathLike[str]) -> Table:
@@ -94,5 +95,5 @@ def _value(record: dict[str, Any], digits: int) -> Value:
         raise InputError(f"{texts[0][:40]!r} with error {texts[1][:40]!r} is not a pair of numbers")
     earned = whole_number(int(record["digits"]), "the digits of a value", 0, digits)
     with exclusive(), precision(4 * digits + 128):
-        value, error = (ctx.mpf(text.lower())._mpf_ for text in texts)
+        value, error = (from_text(text)._mpf_ for text in texts)
     return restore(value, error, earned, record["status"] == CONVERGED, str(record["method"]), None, digits)

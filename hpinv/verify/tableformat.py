@@ -15,6 +15,7 @@ from pathlib import Path
 from typing import Any
 
 from ..laws.parameters import Exact, Rounder, text_of
+from ..numerics import numerals
 from ..numerics.context import ctx, exclusive, precision, real
 from ..numerics.errors import InputError
 from ..numerics.exact import rational_text
@@ -35,7 +36,7 @@ def point_texts(x: Exact, digits: int) -> tuple[str, str]:
     if isinstance(x, Fraction) and "/" not in (text := rational_text(x, prefer_decimal=True)):
         return text, ""
     with exclusive(), precision(4 * digits + 64):
-        return ctx.nstr(real(Rounder(ctx.prec)(x)), digits + 5), text_of(x)
+        return numerals.text(real(Rounder(ctx.prec)(x))._mpf_, digits + 5), text_of(x)
 
 
 def record(value: Value) -> dict[str, Any]:
@@ -44,9 +45,9 @@ def record(value: Value) -> dict[str, Any]:
     if value.digits:
         with exclusive(), precision(4 * value.digits + 128):
             number = ctx.convert(value)
-            total = ctx.convert(value.error) + (abs(ctx.mpf(text) - number) if ctx.isfinite(number) else 0)
-            figures, _, decade = ctx.nstr(total, 8, min_fixed=1, max_fixed=0).partition("e")
-        error = f"{Context(2, ROUND_UP).plus(Decimal(figures))}e{int(decade or 0)}" if total else "0"
+            total = ctx.convert(value.error) + (abs(numerals.from_text(text) - number) if ctx.isfinite(number) else 0)
+            figures, _, decade = numerals.text(total._mpf_, 8, min_fixed=1, max_fixed=0).partition("e")
+        error = f"{Context(2, ROUND_UP).plus(Decimal(figures))}e{decade.lstrip('+') or 0}" if total else "0"
     status = CONVERGED if value.converged else NOT_CONVERGED
     return {"value": text, "error": error, "digits": value.digits, "method": value.method, "status": status}
 

@@ -12,16 +12,20 @@ from dataclasses import replace
 from fractions import Fraction
 from typing import Any
 
-from ..laws.evaluation import checked_function, probability
+from ..laws.evaluation import checked_function, chosen_limit, probability
 from ..laws.law import Law
-from ..laws.parameters import Exact, Rounder, is_sequence, number, text_of
+from ..laws.parameters import Exact, Rounder, number, text_of
 from ..laws.parse import as_law
+from ..numerics.containers import MASKED, listed
 from ..numerics.context import exclusive
 from ..numerics.errors import InputError, shown
 from ..numerics.exact import checked_digits, whole_number
-from . import workers
 from .journal import Journal
+from .lock import locked
 from .rows import Row, Table
+from .workers.executors import on_executor
+from .workers.job import Job, in_this_process
+from .workers.processes import in_processes
 
 MAX_JOBS = 512
 _BAR_DELAY = 1  # seconds; quick work shows no bar
@@ -55,10 +59,8 @@ def table(
     [0.2642411177, 0.5939941503]
     """
     law, count = as_law(law), whole_number(jobs, "jobs", 1, MAX_JOBS)
-    listed = (
-        functions.split(",") if isinstance(functions, str) else functions if is_sequence(functions) else [functions]
-    )
-    names = tuple(dict.fromkeys(map(checked_function, listed))) or (checked_function(""),)
+    wanted = functions.split(",") if isinstance(functions, str) else listed(functions, "functions")
+    names = tuple(dict.fromkeys(map(checked_function, wanted))) or (checked_function(""),)
     xs = [to_double(x) if doubles else x for x in exact_points(points)]
     for x in xs if {"ppf", "isf"} & set(names) else ():
         probability(x, Rounder(128))
@@ -66,18 +68,21 @@ def table(
     with exclusive():
         plan = Table(repr(law), checked_digits(digits), names, ())
         # A copy has not been asked for its formulas, and so takes the same route as a worker's would.
-        job = workers.Job(copy.deepcopy(law), names, plan.digits)
+        job = Job(copy.deepcopy(law), names, plan.digits, chosen_limit())
         job.law.cdf(float("-inf"))  # refuses a law with free parameters before any file is touched
     with ExitStack() as stack:
-        journal = stack.enter_context(closing(Journal(output, plan, xs, overwrite))) if output is not None else None
+        journal = None
+        if output is not None:
+            stack.enter_context(locked(output))
+            journal = stack.enter_context(closing(Journal(output, plan, xs, overwrite)))
         done = dict(journal.finished) if journal else {}
         missing = [x for x in dict.fromkeys(xs) if x not in done]
         if pool:
-            batches = workers.on_executor(job, missing, pool)
+            batches = on_executor(job, missing, pool)
         elif count > 1 and len(missing) > 1:
-            batches = workers.in_processes(job, missing, count)
+            batches = in_processes(job, missing, count)
         else:
-            batches = workers.in_this_process(job, missing)
+            batches = in_this_process(job, missing)
         stack.callback(batches.close)
         for rows in _with_progress(batches, len(done), len(done) + len(missing), progress):
             done.update((row.x, row) for row in rows)
@@ -90,11 +95,7 @@ def table(
 
 
 def exact_points(points: Any) -> list[Exact]:
-    if hasattr(points, "ravel"):
-        points = points.ravel()
-    elif isinstance(points, str) or not hasattr(points, "__iter__"):
-        points = [points]
-    xs = [number(point, "each point") for point in points]
+    xs = [number(point, "each point") for point in listed(points, "points") if point is not MASKED]
     if not xs:
         raise InputError("points is empty")
     return xs

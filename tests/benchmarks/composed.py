@@ -187,7 +187,7 @@ def heavy(rng, weight, scale):
 def inverse_gamma(order, scale):
     def phi(z):
         root = mpm.sqrt(real(scale) * z)
-        return -mpm.log(2 * root ** real(order) * mpm.besselk(real(order), 2 * root) / mpm.gamma(real(order)))
+        return -mpm.log(2 * root ** real(order) * mix.bessel_k(real(order), 2 * root) / mpm.gamma(real(order)))
 
     def moment(n):
         return real(scale) ** n / mpm.ff(real(order) - 1, n) if n < order else inf
@@ -214,7 +214,7 @@ def special(rng, weight, scale):
     elif kind == 5:  # a generalised inverse Gaussian law
         text = f"-log((1 + {c})^({-a / 2})*besselk({a}, sqrt(1 + {c}))/besselk({a}, 1))"
         w, weight = lambda z: mpm.sqrt(1 + real(scale) * z), Fraction(1)  # noqa: E731
-        f = lambda z: -mpm.log(w(z) ** -nu() * mpm.besselk(nu(), w(z)) / mpm.besselk(nu(), 1))  # noqa: E731
+        f = lambda z: -mpm.log(w(z) ** -nu() * mix.bessel_k(nu(), w(z)) / mix.bessel_k(nu(), 1))  # noqa: E731
     elif kind == 6:  # claims that are a product of a gamma and a beta variable
         text, mass = f"(1 - hyper([1/2, {a}], [{a + 1}], -{c}))", lambda: real(weight)
         f = lambda z: 1 - mpm.hyp2f1(0.5, nu(), nu() + 1, -real(scale) * z)  # noqa: E731
@@ -271,15 +271,11 @@ def spelt(terms, rng):
     phi = sympy.Add(*(expression(term.text) for term in terms))
     # Text has room for 2,000 operations, and sympy takes minutes over a high power.
     is_small = all(abs(p.exp.p) <= 100 for p in phi.atoms(sympy.Pow) if p.exp.is_Rational)
-    if way == "expanded" and is_small:
-        longer = sympy.expand(phi)
-        phi = (
-            longer
-            if sympy.count_ops(longer) < 1000 and all(v.q < 10**2000 for v in longer.atoms(sympy.Rational))
-            else phi
-        )
-    elif way in ("factored", "together"):
-        phi = sympy.factor_terms(phi) if way == "factored" or not is_small else sympy.together(phi, deep=True)
+    if way in ("expanded", "factored", "together"):
+        respell = {"expanded": sympy.expand, "together": lambda e: sympy.together(e, deep=True)}.get(way)
+        other = respell(phi) if respell and is_small else sympy.factor_terms(phi)
+        is_short = all(max(abs(v.p), v.q) < 10**2000 for v in other.atoms(sympy.Rational))
+        phi = other if is_short and sympy.count_ops(other) < 1000 else phi
     elif way == "transform":
         factors = (term.as_coeff_Mul() for term in sympy.Add.make_args(phi))
         listed = [f"({f.args[0]})^({-c})" if isinstance(f, sympy.log) else f"exp({-c * f})" for c, f in factors]

@@ -77,7 +77,7 @@ def draw_composed(seed, most_digits):
         return text, Constants(law.terms), function, None if function == "atom" else rng.randint(1, 4), digits, None
     function = function.replace("pdf", "sf") if law.is_discrete else function
     scale = law.terms[0].scale if rng.random() < 0.7 else rng.choice(law.terms).scale
-    for _ in range(40):
+    for attempt in range(40):
         x = Fraction(f"{scale * 10 ** rng.uniform(-1, 1.7):.{rng.choice([2, 3, 6])}g}")
         if law.span and (x / law.span).denominator == 1 and not law.is_discrete:
             x += law.span / 8  # the density may be infinite at a point of the lattice
@@ -86,9 +86,11 @@ def draw_composed(seed, most_digits):
         if min(tails) > (1e-25 if isinstance(law.reference, mix.Talbot) else 1e-100) and abs(sum(tails) - 1) < 1e-20:
             break
         scale *= 3 if tails[0] < tails[1] else 0.3
+        scale = law.terms[0].scale if attempt == 8 else scale  # a weak term's scale can be far from all the mass
     if function in ("ppf", "isf"):
         function = "ppf" if tails[0] < tails[1] else "isf"
-        x = mp.nstr(min(tails) * (1 + rng.random() / 2), 4)
+        # The level stays within the reach of the reference: a weak term can put a lower one past 1e-1000000.
+        x = mp.nstr(min(tails) * (1 + rng.random() / 2 * (function == "ppf" or bool(law.span))), 8)
         if law.is_discrete:
             return text, _Lattice(law), function, x, digits, "auto"
     return text, law.reference, function, str(x), digits, rng.choice(["auto", "auto", "auto", "contour"])

@@ -11,13 +11,12 @@ import hpinv
 from hpinv.exponents.base import Exponent
 from hpinv.exponents.facts import Bound, Facts, exactly, of_density, of_sum
 from hpinv.inversion.invariants import checked_line
-from hpinv.laws.parameters import Rounder
 from hpinv.numerics.context import ctx, exclusive
 from hpinv.numerics.errors import Unreachable
 
 
 def jumps(text):
-    return hpinv.parse(text)._model(Rounder(1024)).jumps
+    return hpinv.parse(text)._usual_model().jumps
 
 
 def test_an_unknown_part_leaves_a_sum_unknown():

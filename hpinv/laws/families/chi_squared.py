@@ -2,14 +2,16 @@
 
 from __future__ import annotations
 
+from collections.abc import Mapping, Set
 from typing import Any
 
 from ...exponents.logarithms import Logarithms
 from ...exponents.model import Model
+from ...numerics.containers import is_container, listed
 from ...numerics.errors import InputError
 from ..definition import Formulas
 from ..law import Law
-from ..parameters import Exact, Rounder, is_sequence, parameter
+from ..parameters import Exact, Rounder, parameter
 
 
 class ChiSquared(Law):
@@ -47,9 +49,11 @@ class ChiSquared(Law):
 
 
 def _column(value: Any, name: str) -> Exact:
-    if not is_sequence(value):
+    if isinstance(value, Mapping | Set):
+        raise InputError(f"{name} must be a number or a list of numbers, not a {type(value).__name__}")
+    if not is_container(value):
         return parameter(value, name, closed=True)
-    column = tuple(parameter(item, name, closed=True) for item in value)
+    column = tuple(parameter(item, name, closed=True) for item in listed(value, name))
     if not column:
         raise InputError(f"{name} must be a number or a list of numbers, not an empty list")
     return column if len(column) > 1 else column[0]

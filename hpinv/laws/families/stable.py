@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import re
 from fractions import Fraction
 
 from ...exponents.model import Model
@@ -10,7 +11,7 @@ from ...numerics.context import exclusive
 from ...numerics.errors import InputError, shown
 from ..definition import Formulas
 from ..law import Law
-from ..parameters import Number, Rounder, parameter
+from ..parameters import Number, Rounder, parameter, text_of
 
 
 class Stable(Law):
@@ -37,7 +38,12 @@ class Stable(Law):
             index, shift, width = map(to_sympy, checked)
             if parameterization.upper() == "S0":
                 shift -= width * tan(pi * index / 2)
-            return Stable(index, width * power(cos(pi * index / 2), -1 / index)) + shift
+            law = Stable(index, width * power(cos(pi * index / 2), -1 / index)) + shift
+        given = [re.sub(r"^float\((.*)\)$", r"\1", text_of(value)) for value in checked]
+        named = [f"{name}={text}" for name, text, usual in zip(("loc", "scale"), given[1:], "01") if text != usual]
+        named += ["parameterization='S0'"] * (parameterization.upper() == "S0")
+        vars(law)["_given_title"] = f"Stable.from_scipy({', '.join([given[0], *named])})"
+        return law
 
     def _build(self, rounded: Rounder) -> Model:
         alpha, scale = map(rounded, self._parameters.values())

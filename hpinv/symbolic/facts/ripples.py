@@ -23,6 +23,7 @@ from ..symbols import Expr
 from ..walker import Walker, linear_steps, outer_logarithms
 
 _MOST_BOXES = {True: 900, False: 150}  # by whether the formula is elementary; a special function costs more
+_OVERDRAFT = 5000  # more boxes, with which the frequencies that a method could resolve must all be covered
 _COLUMNS = 4  # into which a cell that is wider than high may be cut
 _SKIP = 1.4  # the ratio of frequencies that one failure stands for
 _DAMPED = 2 / 3  # of e^(−Dx), the share that the growth of |ψ| must leave over
@@ -57,7 +58,9 @@ class _Survey:
         t = height = strip.lowest
         latest: Delays = {}
         end = max(ctx.ldexp(1, _scale_octaves(self._program.expr, self._program.variable) + 6), 64 * strip.width(t))
-        while t < end and self._budget > 0:
+        while t < end and (self._budget > 0 or t < strip.hopeless):
+            if self._budget < -_OVERDRAFT:
+                raise Unreachable("the ripples of the formula near x could not be bounded")
             x, need, damping = strip.at(t)
             if damping > need:
                 return found
@@ -217,7 +220,9 @@ def _scale_octaves(expr: Expr, variable: Expr, is_outer: bool = True) -> int:
         return inner + (2 * _size(expr.exp) if expr.exp.is_number and _size(expr.exp) > 0 else 0)
     sums = [expr] if expr.is_Add else arguments
     terms = [term.as_independent(variable, as_Add=False) for total in sums for term in sympy.Add.make_args(total)]
-    sizes = [_size(factor) for factor, _ in terms] + [0] * (not expr.is_Add)
+    # An exponential makes up for its coefficient once its argument reaches the logarithm of that.
+    sizes = [_size(c).bit_length() if isinstance(shape, sympy.exp) else _size(c) for c, shape in terms]
+    sizes += [0] * (not expr.is_Add)
     degrees = [abs(_degree(shape)) for _, shape in terms]
     # A polynomial's roots grow like the n-th root of its coefficients. Square roots double the octaves.
     steepest = max(degrees) if len(terms) == 2 or expr.is_polynomial(variable) and len(terms) > 8 else 1

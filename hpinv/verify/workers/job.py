@@ -1,0 +1,70 @@
+"""The work of a table, and how it travels."""
+
+from __future__ import annotations
+
+import pickle
+from collections.abc import Generator
+from typing import NamedTuple
+
+from ...laws.evaluation import limited_to
+from ...laws.law import Law
+from ...laws.parameters import Exact
+from ...numerics.errors import ConvergenceError, InputError
+from ...numerics.value import Value
+from ..rows import Row
+
+Batches = Generator[list[Row], None, None]
+
+
+class Job(NamedTuple):
+    """`seconds` is the caller's HPINV_TIME_LIMIT, which a worker's environment may lack."""
+
+    law: Law
+    functions: tuple[str, ...]
+    digits: int
+    seconds: float | None
+
+    def row(self, x: Exact) -> Row:
+        with limited_to(self.seconds):
+            return Row(x, {function: self._value(function, x) for function in self.functions})
+
+    def _value(self, function: str, x: Exact) -> Value:
+        try:
+            return getattr(self.law, function)(x, digits=self.digits)
+        except ConvergenceError as error:
+            return error.best
+
+
+def in_this_process(job: Job, points: list[Exact]) -> Batches:
+    for x in points:
+        yield [job.row(x)]
+
+
+def pickled(job: Job) -> bytes:
+    try:
+        import cloudpickle as pickler  # comes with Dask, and takes lambdas
+    except ImportError:
+        pickler = pickle
+    try:
+        return pickler.dumps(job)
+    except (pickle.PicklingError, AttributeError, TypeError) as error:
+        raise InputError(
+            f"the law cannot be sent to other processes ({error}); give its density as a sympy expression, "
+            "or as a function at the top level of a module"
+        ) from None
+
+
+def unpickled(data: bytes) -> Job:
+    try:
+        return pickle.loads(data)
+    except (ImportError, AttributeError, pickle.UnpicklingError) as error:
+        raise InputError(f"a worker cannot load the law ({error}); it must be able to import the density") from None
+
+
+def sendable(error: Exception) -> Exception:
+    """An `InputError` is the caller's own. Any other is told in a line, since it may not survive pickling."""
+    return error if type(error) is InputError else ChildProcessError(f"a worker failed: {in_a_line(error)}")
+
+
+def in_a_line(error: BaseException) -> str:
+    return f"{type(error).__name__}: {' '.join(str(error).split())[:300]}".rstrip(": ")
