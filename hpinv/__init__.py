@@ -6,7 +6,8 @@ A value is right to the digits asked for, or hpinv says that it could not get th
 from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
-from .inversion.post_widder import PostWidder
+from .inversion.routes.post_widder import PostWidder
+from .laws.catalogue import Constructors as _Constructors
 from .laws.families.chi_squared import ChiSquared
 from .laws.families.gamma import Gamma
 from .laws.families.inverse_gaussian import InverseGaussian
@@ -19,22 +20,25 @@ from .laws.families.uniform_mixture import UniformMixture
 from .laws.law import Law
 from .laws.paper import approximant, extrapolate, nninfdiv
 from .laws.parse import parse
+from .moved import put_up_signposts as _put_up_signposts
 from .numerics.errors import ConvergenceError, ConvergenceWarning, InputError
 from .numerics.value import Value
 
 if TYPE_CHECKING:
-    from .laws.exponent import from_exponent
-    from .laws.integrals import levy_integral, poisson_integral
-    from .laws.levy import from_levy
+    from .files.table.reading import read_table
+    from .files.table.rows import Table
+    from .laws.user.from_exponent import from_exponent
+    from .laws.user.from_levy import from_levy
+    from .laws.user.integrals import levy_integral, poisson_integral
     from .symbolic.symbols import n, s, u
     from .verify.checks import assert_close, check
     from .verify.cross import CrossCheck, cross_check
     from .verify.report import Report
-    from .verify.rows import Table
-    from .verify.tablefile import read_table
     from .verify.tables import table
 
 __version__ = "0.1.0"
+
+_put_up_signposts()
 
 __all__ = [
     # Laws
@@ -78,17 +82,15 @@ __all__ = [
     "table",
 ]
 
-# These load on first use: sympy alone takes several times as long to import as all the rest.
+# These and the constructors of user-defined laws load on first use:
+# sympy alone takes several times as long to import as all the rest.
 _LAZY = {
-    "laws.exponent": ("from_exponent",),
-    "laws.integrals": ("levy_integral", "poisson_integral"),
-    "laws.levy": ("from_levy",),
     "symbolic.symbols": ("n", "s", "u"),
     "verify.checks": ("assert_close", "check"),
     "verify.cross": ("CrossCheck", "cross_check"),
     "verify.report": ("Report",),
-    "verify.rows": ("Table",),
-    "verify.tablefile": ("read_table",),
+    "files.table.rows": ("Table",),
+    "files.table.reading": ("read_table",),
     "verify.tables": ("table",),
 }
 
@@ -97,6 +99,8 @@ def __getattr__(name: str) -> Any:
     for module, names in _LAZY.items():
         if name in names:
             return getattr(import_module(f".{module}", __name__), name)
+    if name in _Constructors():
+        return _Constructors()[name]
     raise AttributeError(f"module 'hpinv' has no attribute {name!r}")
 
 

@@ -10,7 +10,7 @@ import hpinv
 from tests.benchmarks.sweep import run_case
 
 CASES, FORMULAS = (
-    [json.loads(line) for line in Path(__file__).with_name(name).read_text().splitlines()]
+    [json.loads(line) for line in (Path(__file__).with_name("data") / name).read_text().splitlines()]
     for name in ("cases.jsonl", "formulas.jsonl")
 )
 RUNS = [(case, "auto") for case in CASES]

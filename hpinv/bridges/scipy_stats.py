@@ -58,6 +58,8 @@ def _not_below(value: Any) -> float:
 
 
 class _Distribution(stats.rv_continuous):
+    has_atom = True  # for a pickle that does not say
+
     def __init__(self, law: Any = None, has_atom: bool = True, **options: Any) -> None:
         super().__init__(**options)
         self.law, self.has_atom = law, has_atom

@@ -7,7 +7,7 @@ import re
 from collections.abc import Sequence
 
 from .. import __version__
-from ..laws.evaluation import FUNCTIONS
+from ..laws.request import FUNCTIONS
 
 _MEANINGS = {
     "pdf": "the density",

@@ -11,11 +11,11 @@ from pathlib import Path
 from typing import Any
 
 from ..bridges.optional import require
+from ..files.results.reader import read_results
 from ..laws.parse import parse
 from ..numerics.errors import InputError
 from ..verify import checks, tables
 from ..verify.grids import grid
-from ..verify.reader import read_results
 from ..verify.workers.job import in_a_line
 from . import status
 

@@ -7,12 +7,12 @@ from argparse import Namespace
 from functools import partial
 from typing import Any
 
-from ..laws.evaluation import probability, time_limit
+from ..files.table.writing import record
 from ..laws.parameters import Rounder, number, text_of
 from ..laws.parse import parse
+from ..laws.request import probability, time_limit
 from ..numerics.context import exclusive
 from ..numerics.errors import ConvergenceError, Unreachable
-from ..verify.tableformat import record
 from . import status
 from .facts import in_words
 

@@ -6,8 +6,9 @@ from abc import ABC, abstractmethod
 from fractions import Fraction
 from typing import Any, NamedTuple
 
+from ..numerics.cancellation import lost_bits, settled
 from ..numerics.context import Complex, Real, check_time, ctx, extra, mag, octave, precision, real, two_to
-from ..numerics.errors import Unknown, Unreachable
+from ..numerics.errors import Unknown
 from ..numerics.expansion import Expansion
 from ..numerics.memo import Memo, cached
 from ..numerics.series import MAX_EXTRA_BITS, Series
@@ -116,15 +117,13 @@ class Exponent(ABC):
         raise Unknown(f"it is not known whether moment {n} is finite")
 
     def _by_series(self, n: int, s: Real, radius: Real) -> Real:
-        wanted, more = ctx.prec, 16
-        while more < MAX_EXTRA_BITS:
-            with extra(more):
-                series = self.series(s, radius, n)
-                term, error = series.at(n - 1), series.error_at(n - 1)
-                if error < ctx.ldexp(abs(term), -wanted):
-                    return term * ctx.factorial(n - 1) / radius**n
-            more += wanted + more
-        raise Unreachable(f"derivative {n} of the exponent is too small beside the first")
+        def compute() -> tuple[Real, int]:
+            series = self.series(s, radius, n)
+            term = series.at(n - 1)
+            lost = lost_bits(mag(series.error_at(n - 1)) + ctx.prec + 1, term)
+            return term * ctx.factorial(n - 1) / radius**n, lost
+
+        return settled(compute, 16, MAX_EXTRA_BITS, f"derivative {n} of the exponent is too small beside the first")[0]
 
 
 class _Excess(Exponent):
@@ -148,12 +147,9 @@ class _Excess(Exponent):
         return self._whole.floor(unit)
 
     def _difference(self, s: Real) -> tuple[Real, int]:
-        more = 16
-        while more <= 1 << 14:
-            with extra(more):
-                mass = self._whole.mass()
-                difference = self._whole.value(s) - mass
-                if difference and mag(mass) - mag(difference) < more:
-                    return difference, ctx.prec
-            more *= 4
-        raise Unreachable("beside the atom, the continuous part is too small to resolve here")
+        def compute() -> tuple[Real, int]:
+            mass = self._whole.mass()
+            difference = self._whole.value(s) - mass
+            return difference, lost_bits(mag(mass) + 1, difference)
+
+        return settled(compute, 16, 1 << 14, "beside the atom, the continuous part is too small to resolve here")

@@ -8,8 +8,8 @@ from collections.abc import Callable, Sequence
 from fractions import Fraction
 from functools import reduce
 
+from ..numerics.cancellation import settled, summed
 from ..numerics.context import Complex, Real, ctx, extra, mag, octave, real
-from ..numerics.errors import Unreachable
 from ..numerics.expansion import Expansion
 from ..numerics.memo import cached
 from ..numerics.series import Series, accurate
@@ -90,18 +90,15 @@ class Sum(Exponent):
 
     def _total(self, of: Callable[[Exponent], Real]) -> tuple[Real, int]:
         """The sum to relative accuracy, and the extra bits that it took."""
-        more = 0
-        while more < 1 << 15:
-            with extra(more):
-                terms = [of(part) for part in self._parts]
-                total = ctx.fsum(terms)
-                if not any(terms) or not all(map(ctx.isfinite, terms)):
-                    return (ctx.inf if any(terms) else total), more
-                lost = max(map(mag, terms)) - mag(total) if total else ctx.prec
-            if lost <= more + 2:
-                return total, more
-            more = max(lost + 16, 2 * more)
-        raise Unreachable("the terms of the exponent cancel beyond any working precision")
+
+        def compute() -> tuple[Real, int]:
+            terms = [of(part) for part in self._parts]
+            if not any(terms) or not all(map(ctx.isfinite, terms)):
+                return ctx.inf if any(terms) else ctx.zero, 0
+            total, lost = summed(terms)
+            return total, lost - 2
+
+        return settled(compute, 0, 1 << 15, "the terms of the exponent cancel beyond any working precision")
 
 
 class SignedSum(Sum):

@@ -14,15 +14,15 @@ from ..numerics.expansion import Expansion
 from ..numerics.memo import Memo, cached
 from ..numerics.series import Series
 from ..numerics.strip import Roughness, Strip
-from ..symbolic import taylor
-from ..symbolic.delays import delayed_terms, delays
+from ..symbolic.evaluation import taylor
+from ..symbolic.evaluation.program import Program, constant
+from ..symbolic.evaluation.walker import Walker, outer_logarithms
 from ..symbolic.facts import classes, lattice, limits, ripples
 from ..symbolic.facts.abscissa import Abscissa
-from ..symbolic.landmarks import octaves_of
-from ..symbolic.program import Program, constant
+from ..symbolic.facts.delays import delayed_terms, delays
+from ..symbolic.facts.landmarks import octaves_of
 from ..symbolic.symbols import Expr, to_sympy
 from ..symbolic.terms import summands, varying_part
-from ..symbolic.walker import Walker, outer_logarithms
 from .base import Costs, Exponent
 from .combine import added
 from .facts import Bound, Extended, Facts, exactly

@@ -10,9 +10,9 @@ from fractions import Fraction
 from functools import reduce
 from typing import NamedTuple
 
+from ..numerics.cancellation import settled, summed
 from ..numerics.context import Complex, Real, check_time, ctx, extra, mag, octave, real
 from ..numerics.elementary import exp
-from ..numerics.errors import Unreachable
 from ..numerics.expint import scaled_tail
 from ..numerics.series import Series, accurate, growth_bits
 from ..quadrature.segment import End, Piece
@@ -146,17 +146,12 @@ class Truncated(Measure):
 
     def _settled(self, s: Real, compensated: bool = True) -> tuple[Real, int]:
         """The value, and the extra bits that its cancellation took."""
-        more = 24
-        while more < 1 << 17:
-            with extra(more):
-                parts = (self._origin() if compensated else []) + [-part for part in self._transform(s)]
-                total = ctx.fsum(parts).real
-                lost = max(map(mag, parts)) - mag(total) if total else ctx.prec
-            if lost <= more - 16:
-                return total, more
-            check_time()
-            more = max(lost + 24, 2 * more)
-        raise Unreachable("the terms of the exponent cancel beyond any working precision")
+
+        def compute() -> tuple[Real, int]:
+            total, lost = summed((self._origin() if compensated else []) + [-part for part in self._transform(s)])
+            return total, lost + 16
+
+        return settled(compute, 24, 1 << 17, "the terms of the exponent cancel beyond any working precision")
 
 
 class _Step(Exponent):

@@ -11,14 +11,18 @@ from ..numerics.context import Real, check_time, ctx, extra, mag, octave, precis
 from ..numerics.elementary import expm1
 from ..numerics.errors import InputError, Unknown, Unreachable
 from ..numerics.estimate import Estimate, Task, better, exactly, failure, rounded, total
-from .choice import Method, inversion
-from .contour import MAX_TERMS
 from .edge import density_at_zero, searched_limit
 from .images import BesideAtom, Cumulative, Density, Image, Survival
 from .kinks import DelayedTerm, delayed_terms
+from .routes.choice import Method, inversion
+from .routes.contour import MAX_TERMS
 
 Kind: TypeAlias = Literal["pdf", "cdf", "sf"]
 NO_LOWER_END = "the drift of φ, and so the lower end of the law, could not be established"
+_TRIAL_TERMS, _TERMS_PER_DELAY = 1000, 100  # a plain inversion may cost about what the expanded one would
+_MANY_JUMPS = 12  # and one more for every four bits
+_FAR_RIGHT = 2.0**-12  # φ(1/x), below which the bulk would cost the density that many bits
+_LOOKS = ((15, 3), (80, 2.0**-10))  # the bits of another look at φ(1/x), if it is so near 1; a narrow law needs both
 
 
 def continuous(exponent: Exponent, kind: Kind, x: Fraction, derivative: int, method: Method) -> Task:
@@ -37,7 +41,9 @@ def continuous(exponent: Exponent, kind: Kind, x: Fraction, derivative: int, met
     terms = delayed_terms(exponent, x)
     if not terms:
         return _plain(exponent, kind, x, derivative, method, MAX_TERMS)
-    plain = _plain(exponent, kind, x, derivative, method, min(1000 + 100 * len(terms), MAX_TERMS // 2))
+    plain = _plain(
+        exponent, kind, x, derivative, method, min(_TRIAL_TERMS + _TERMS_PER_DELAY * len(terms), MAX_TERMS // 2)
+    )
 
     def expanded(tolerance: Real) -> Estimate:
         if kind == "sf":
@@ -47,7 +53,7 @@ def continuous(exponent: Exponent, kind: Kind, x: Fraction, derivative: int, met
     def attempt(tolerance: Real) -> Estimate:
         # After many jumps the kinks are of high order, while the terms are many and cancel.
         bits = mag(plain.guess) - mag(tolerance)
-        smooth = len(terms) > 12 + bits // 4 or x < next(iter(terms.values())).places[0] / 4
+        smooth = len(terms) > _MANY_JUMPS + bits // 4 or x < next(iter(terms.values())).places[0] / 4
         smooth = smooth or (kind == "sf" and mag(plain.guess) < -2 * bits)
         routes: list[Callable[[Real], Estimate]] = [plain.attempt, expanded] if smooth else [expanded]
         routes.append(lambda allowed: _plain(exponent, kind, x, derivative, method, MAX_TERMS).attempt(allowed))
@@ -95,13 +101,13 @@ def _plain(exponent: Exponent, kind: Kind, x: Fraction, derivative: int, method:
     if kind == "pdf":
         if x == exponent.facts.jump_range[0]:  # without the atom, nothing lies left of x to make a saddle
             return inversion(Density(exponent), x, derivative, method, limit)
-        if rough > 2.0**-12:
+        if rough > _FAR_RIGHT:
             return inversion(_density_image(exponent), x, derivative, method, limit)
         # Nearly all the mass lies far left of x, and it would swamp the density: differentiate the tail instead.
         tail = inversion(Survival(exponent), x, derivative + 1, method, limit)
         return Task(tail.guess, lambda tolerance: tail.attempt(tolerance).times(-1))
-    for bits in (15, 80):  # a narrow law needs a sharp look
-        if abs(rough - 1) < (3 if bits == 15 else 2.0**-10):
+    for bits, doubt in _LOOKS:
+        if abs(rough - 1) < doubt:
             with precision(bits):
                 rough = exponent.value(real(1 / x))
     if rough < 1:

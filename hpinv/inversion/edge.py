@@ -13,8 +13,8 @@ from ..numerics.estimate import Estimate, Task, exactly, rational, rounded
 from ..numerics.expansion import Expansion, established
 from ..numerics.limits import limit, tends_to_zero
 from ..numerics.monomials import Scale
-from .choice import inversion
 from .images import Image
+from .routes.choice import inversion
 
 _FIRST_BITS = 160  # a power of y very close to zero looks like a finite limit, so the first look is a sharp one
 _FAR = 512  # octaves past twice the law's own, where a power as slow as s^(1/200) shows

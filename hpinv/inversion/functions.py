@@ -10,12 +10,15 @@ from ..numerics.context import Real, ctx, mag, octave, precision
 from ..numerics.elementary import log1p
 from ..numerics.errors import InputError, Unreachable
 from ..numerics.estimate import NEAR_ZERO, Estimate, Task, exactly, failure
-from .choice import Method
 from .continuous import Kind, continuous
 from .lattice import with_atoms
+from .routes.choice import Method
 from .transform import is_refuted
 
 _DEEPEST = 12_000  # bits below the saddle-point guess at which a positive value is still looked for
+_ZERO_DEPTH = 600  # the same, besides a multiple of the bits asked for, for a value that may be truly zero
+_NEAR_ONE = 0.75  # above this a logarithm loses bits that the complement keeps
+_MOST_ROUNDS = 8  # the bits double in each
 
 
 def task_for(model: Model, kind: Kind, x: Fraction | float, derivative: int, method: Method) -> Task:
@@ -38,7 +41,7 @@ def value(model: Model, kind: Kind, x: Fraction | float, derivative: int, method
         return failure(str(stop))
     # A derivative can be truly zero, and so can a density where the Lévy measure has gaps.
     may_vanish = derivative or (kind == "pdf" and model.jumps.facts.features)
-    estimate = task.solve(bits, 2 * bits + 600 if may_vanish else _DEEPEST)
+    estimate = task.solve(bits, 2 * bits + _ZERO_DEPTH if may_vanish else _DEEPEST)
     estimate = replace(estimate, bits=max(estimate.bits, _closeness(model, x)))
     return estimate if derivative else _in_range(model, kind, x, estimate)
 
@@ -68,9 +71,9 @@ def logarithm(model: Model, kind: Kind, x: Fraction | float, method: Method, bit
     """Near 1, a probability's logarithm comes from its complement, and a density's from more bits."""
     other: dict[Kind, Kind] = {"cdf": "sf", "sf": "cdf"}
     wanted = bits + 2
-    for _ in range(8):
+    for _ in range(_MOST_ROUNDS):
         found = value(model, kind, x, 0, method, wanted)
-        if kind in other and found.value > 0.75:
+        if kind in other and found.value > _NEAR_ONE:
             rest = value(model, other[kind], x, 0, method, wanted)
             with precision(bits + 16):
                 return _with_rounding(rest, log1p(-rest.value), 2 * rest.error)
@@ -82,7 +85,7 @@ def logarithm(model: Model, kind: Kind, x: Fraction | float, method: Method, bit
             result = _with_rounding(found, ctx.ln(found.value), 2 * found.error / found.value)
         if result.has_bits(bits) or not found.has_bits(wanted):
             return result
-        if wanted > 4 * bits + 600:
+        if wanted > 4 * bits + _ZERO_DEPTH:
             break
         wanted += -mag(result.value) + 2 if abs(result.value) > 4 * result.error else wanted
     return replace(result, value=ctx.zero, error=result.error + abs(result.value), cause=NEAR_ZERO)

@@ -12,7 +12,7 @@ from ..numerics.context import Complex, Real, ctx, extra, mag, precision
 from ..numerics.elementary import exp, expm1
 from ..numerics.memo import cached
 from ..numerics.series import Series, growth_bits
-from .invariants import checked_line
+from .guards.invariants import checked_line
 
 
 @dataclass(frozen=True)

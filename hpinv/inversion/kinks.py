@@ -19,8 +19,8 @@ from ..exponents.points import delay
 from ..numerics.context import Complex, Real, ctx, extra, mag, octave, real
 from ..numerics.elementary import exp
 from ..numerics.series import Series
+from .guards.invariants import checked_line
 from .images import Image
-from .invariants import checked_line
 
 MAX_PRODUCTS = 3000
 Counts = tuple[int, ...]

@@ -12,11 +12,14 @@ from ..numerics.context import Real, check_time, ctx, mag, octave, precision, re
 from ..numerics.errors import Unknown, Unreachable
 from ..numerics.estimate import Estimate, Task, exactly, rounded, total
 from ..numerics.exact import common_divisor
-from .choice import Method
 from .continuous import Kind, continuous
+from .routes.choice import Method
 
 MAX_POINTS = 1_000_000
 _TOO_MANY = f"the jumps of fixed sizes add up to more than {MAX_POINTS} different values"
+_FIRST_DEPTH, _GUESS_BITS = 200, 50  # masses below 2^-200 wait until the guess is within 2^50 of them
+_DENSITY_BITS = 64  # by which a density may exceed what its scales suggest
+_SUM_BITS = 60  # for a million roundings in the recursion, and for a guess that is low
 
 
 def masses(atoms: Mapping[Fraction, Fraction]) -> Iterator[tuple[Fraction, Real]]:
@@ -69,21 +72,23 @@ def with_atoms(
         below, guess = listed(16, negligible)
         for y, mass in sorted(below, key=lambda pair: -pair[1]):
             if mass > guess:  # a term far below the largest so far needs no saddle of its own
-                guess = max(guess, mass * min(task(y).guess, 1 << 64))
+                guess = max(guess, mass * min(task(y).guess, 1 << _DENSITY_BITS))
         return guess
 
-    guess = largest_term(ctx.ldexp(1, -200))
-    if guess < ctx.ldexp(1, -150):
-        guess = largest_term(ctx.ldexp(guess, -50))
+    guess = largest_term(ctx.ldexp(1, -_FIRST_DEPTH))
+    if guess < ctx.ldexp(1, _GUESS_BITS - _FIRST_DEPTH):
+        guess = largest_term(ctx.ldexp(guess, -_GUESS_BITS))
 
     def headroom(distance: Fraction) -> int:
         """log₂ of a bound on g at that distance from 0. Each derivative can bring a factor of 1/distance."""
         if rest is None or kind != "pdf":
             return 0
-        return 64 + (derivative + 1) * (2 * rest.octaves + max(0, 1 - octave(distance)) + derivative.bit_length())
+        return _DENSITY_BITS + (derivative + 1) * (
+            2 * rest.octaves + max(0, 1 - octave(distance)) + derivative.bit_length()
+        )
 
     def attempt(tolerance: Real) -> Estimate:
-        bits = max(32, mag(guess or ctx.one) - mag(tolerance) + 60)
+        bits = max(32, mag(guess or ctx.one) - mag(tolerance) + _SUM_BITS)
         # A density can be large where a probability cannot, and the more so the nearer x is to a point.
         grain = common_divisor(atoms)
         is_singular = rest and kind == "pdf" and not x % grain and _may_be_infinite(rest, derivative)

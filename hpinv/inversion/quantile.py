@@ -8,20 +8,27 @@ from itertools import takewhile
 
 from ..exponents.base import Exponent
 from ..exponents.model import Model
-from ..numerics.context import Real, check_time, ctx, fraction, mag, octave, precision, real, two_to
+from ..numerics.context import LN2, Real, check_time, ctx, fraction, mag, octave, precision, real, two_to
 from ..numerics.elementary import log1p
 from ..numerics.errors import Unknown, Unreachable
 from ..numerics.estimate import Estimate, exactly, failure, rational
 from ..numerics.exact import MAX_OCTAVES
-from .choice import Method
 from .continuous import NO_LOWER_END, Kind
 from .functions import value
 from .lattice import masses
+from .routes.choice import Method
 
-_ROUGH_BITS = 26
+_ROUGH_BITS = 26  # the fewest at which the error estimates are sound
 _MAX_STEPS = 400
-_MOST_RETREATS = 2
+_MOST_RETREATS = 2  # from points where the function could not be had
 _LEVEL = 16  # φ counts as level where it gains less than this fraction of itself in an octave
+_HANDOVER_BITS = 12  # of the level, from which plain Newton steps are safe
+_RETREAT = 0.6  # of the last step; not a half, which on a lattice could land on the next jump
+_GROWTH = 3  # of a step with no bracket yet
+_BISECT_EVERY = 6  # steps, so that the bracket shrinks even if Newton crawls
+_NEAR_ONE = 0.99  # above this, the odds need the other tail
+_MOST_POLISHES = 48  # 15 would double to any digits; near a kink they gain less
+_NEAR_ZERO_BITS = 4000  # that a shift may cancel of a quantile
 
 
 @dataclass(frozen=True)
@@ -156,7 +163,7 @@ def _rough(search: _Search) -> Fraction:
     step, retreats = ctx.mpf(0.25), 0
     for count in range(_MAX_STEPS):
         with precision(96 + 2 * count):
-            if abs(y) > MAX_OCTAVES * 0.69:
+            if abs(y) > MAX_OCTAVES * LN2:
                 raise Unreachable("the quantile lies outside 1e-1000000 to 1e1000000")
             x = fraction(ctx.exp(y))
             try:
@@ -166,11 +173,11 @@ def _rough(search: _Search) -> Fraction:
                 retreats += 1
                 if retreats > _MOST_RETREATS:
                     raise
-                y -= step * 0.6  # the quantile itself may be an easier point
-                step *= 0.4
+                y -= step * _RETREAT  # the quantile itself may be an easier point
+                step *= 1 - _RETREAT
                 continue
             target = ctx.ln(real(search.p / (1 - search.p))) * (1 if search.kind == "cdf" else -1)
-            if abs(odds - target) < 2.0**-12:
+            if abs(odds - target) < 2.0**-_HANDOVER_BITS:
                 return x
             low, high = (y, high) if odds < target else (low, y)
             step = (target - odds) / slope if slope else ctx.sign(target - odds) * ctx.inf
@@ -179,8 +186,8 @@ def _rough(search: _Search) -> Fraction:
             if ctx.isinf(high - low):
                 # Overshooting into a tail is costly, so free steps grow by a factor at a time.
                 step = ctx.sign(step) * min(abs(step), stride)
-                stride = 3 * abs(step)
-            elif not low < y + step < high or count % 6 == 5:
+                stride = _GROWTH * abs(step)
+            elif not low < y + step < high or (count + 1) % _BISECT_EVERY == 0:
                 step = (low + high) / 2 - y
             y += step
     raise Unreachable("the search for the quantile did not settle")
@@ -189,7 +196,7 @@ def _rough(search: _Search) -> Fraction:
 def _log_odds(search: _Search, x: Fraction) -> tuple[Real, Real]:
     """log(F/(1 − F)) and its derivative in log x."""
     kind, small = search.kind, search.at(search.kind, x, _ROUGH_BITS).value
-    if small > 0.99:
+    if small > _NEAR_ONE:
         kind = "sf" if kind == "cdf" else "cdf"
         small = search.at(kind, x, _ROUGH_BITS).value
     density = value(search.model, "pdf", x, 0, search.method, _ROUGH_BITS)
@@ -201,10 +208,10 @@ def _log_odds(search: _Search, x: Fraction) -> tuple[Real, Real]:
 
 def _polished(search: _Search, x: Fraction, shift: Fraction, bits: int) -> Estimate:
     """Each step doubles the bits. The error is the last step in full, so it holds near a kink too."""
-    sign, known = (1 if search.kind == "cdf" else -1), 12
+    sign, known = (1 if search.kind == "cdf" else -1), _HANDOVER_BITS
     best = failure("Newton's method for the quantile did not converge")
     density, density_bits = None, 0
-    for _ in range(48):
+    for _ in range(_MOST_POLISHES):
         try:
             is_fresh = density is None or density_bits < known - 8
             if is_fresh:
@@ -215,7 +222,7 @@ def _polished(search: _Search, x: Fraction, shift: Fraction, bits: int) -> Estim
             # P must be known to this many bits for x + shift to have `bits`.
             lever = mag(real(search.p) / density) - octave(x + shift or x / 2**bits)
             final = max(_ROUGH_BITS, bits + lever + 5)
-            if final > 8 * bits + 4000:
+            if final > 8 * bits + _NEAR_ZERO_BITS:
                 return replace(best, cause="the quantile is too close to zero to have a relative accuracy")
             working = max(_ROUGH_BITS, min(final, 2 * known + 4))
             found = search.at(search.kind, x, working)
@@ -234,7 +241,7 @@ def _polished(search: _Search, x: Fraction, shift: Fraction, bits: int) -> Estim
             return best
         if closeness < known - 8:  # the last step gained too little, so the slope has changed on the way
             density = None
-        known = max(12, min(working, 2 * closeness, closeness + density_bits))
+        known = max(_HANDOVER_BITS, min(working, 2 * closeness, closeness + density_bits))
         if known >= final - 4:
             density_bits = known  # what remains is a check, for which the old slope will do
     return failure(best.cause)

@@ -13,6 +13,10 @@ from .images import Image, Survival
 
 _MAX_STEPS = 20_000
 _HOPELESS = 1 << 12  # bits by which log G exceeds sx: such a point is nowhere near the saddle
+FEWEST_BITS = 8  # that a route works for, however loose its tolerance
+_LEAST_RISE, _MOST_RISE = 1.5, 50  # nats; above the slack of the search, and where E is still a parabola
+_LOW = 32  # √(2π) of it belongs to the approximation, and the rest to skewed laws
+_FLAT = 0.01  # nats over two units; so slow a rise leaves nothing to gain left of 0
 
 
 class Saddle:
@@ -54,9 +58,9 @@ class Saddle:
         steps = self._stride
         for _ in range(_MAX_STEPS):
             rise = self.rise(steps)
-            if rise >= 1.5 and (rise < 50 or steps < 4):
+            if rise >= _LEAST_RISE and (rise < _MOST_RISE or steps < 4):
                 return steps * self.unit / math.sqrt(2 * rise)
-            steps = steps * 2 if rise < 1.5 else steps // 3
+            steps = steps * 2 if rise < _LEAST_RISE else steps // 3
         raise Unreachable("the law is too narrow here to resolve")
 
     @cached
@@ -72,7 +76,7 @@ class Saddle:
     @cached
     def size(self) -> Real:
         """The saddle-point approximation, taken low so that one pass is usually enough."""
-        return self.height * self.width * max(self.width, abs(self.s)) ** self.power / 32
+        return self.height * self.width * max(self.width, abs(self.s)) ** self.power / _LOW
 
     @cached
     def ceiling(self) -> Real:
@@ -112,7 +116,7 @@ class Saddle:
             low, best, high, wall = 0, 2, 8, -1
             while energy(high) < energy(best):  # ends since E′ tends to x; `_energy` checks the time
                 low, best, high = best, high, high * 4
-        elif energy(2) - energy(0) < 0.01:
+        elif energy(2) - energy(0) < _FLAT:
             return 0, 4
         else:
             edge = ctx.ldexp(self.floor, self.scale)

@@ -7,15 +7,19 @@ from fractions import Fraction
 
 from ..exponents.base import Exponent
 from ..exponents.model import Model
+from ..numerics.cancellation import Cancels, lost_bits, settled
 from ..numerics.context import Real, ctx, extra, mag, octave, precision, real
 from ..numerics.errors import Unreachable
 from ..numerics.estimate import NEAR_ZERO, Estimate, exactly, failure, rounded
 from ..numerics.tables import complete_bell
-from . import post_widder
 from .continuous import Kind
 from .images import Cumulative, Density, Image, Survival
+from .routes import post_widder
 
 _LOST = 12  # bits; what an exponent may lose of its working precision
+_DEEPEST = 4000  # bits, besides four times those asked for, below its terms at which a sum is still looked for
+_BY_SERIES = 16  # the order past which one series costs less than a moment for each
+_REFUTING_ORDERS = (64, 1024)  # they resolve a negative stretch of 1/8 and of 1/32 of x
 
 
 def exponent_derivative(model: Model, s: Fraction, n: int, bits: int) -> Estimate:
@@ -48,7 +52,7 @@ def transform_derivative(model: Model, s: Fraction, n: int, bits: int) -> Estima
         size = complete_bell([v + abs(real(model.shift)) for v in first] + rest) if model.shift < 0 else value
         return (-1) ** n * value * ctx.exp(-phi), size * ctx.exp(-phi) * (1 + abs(phi))
 
-    if n > 16 and s > 0 and model.shift >= 0:
+    if n > _BY_SERIES and s > 0 and model.shift >= 0:
         # One series gives all orders at once: ψ⁽ⁿ⁾(s) = n!·pₙ/(−s)ⁿ.
         with precision(bits + 32 + n.bit_length()):
             factor = ctx.factorial(n) / real(-s) ** n / real(s)
@@ -84,7 +88,7 @@ def approximant(model: Model, kind: Kind, x: Fraction, order: int, bits: int) ->
 def is_refuted(exponent: Exponent, x: Fraction) -> bool:
     """Whether a derivative of ψ on the real axis is seen to have the wrong sign, as a negative density near x makes."""
     try:
-        for order in (64, 1024):
+        for order in _REFUTING_ORDERS:
             with precision(128 + order):
                 series = Density(exponent).series(order / real(x), order / real(x), 2 * order)
                 if any(series.at(j) < -256 * series.error_at(j) for j in range(2 * order)):
@@ -101,17 +105,22 @@ def _conditioning(model: Model, s: Fraction, n: int) -> int:
 
 def _without_cancellation(compute: Callable[[], tuple[Real, Real]], bits: int, guard: int) -> Estimate:
     """`compute` gives a value and the size of the terms that it is the sum of."""
-    more = guard
+    sizes = []
+
+    def attempt() -> tuple[Estimate, int]:
+        value, size = compute()
+        sizes.append(size)
+        if not size or ctx.isinf(value):
+            return exactly(value), 0
+        lost = lost_bits(mag(size), value) + guard
+        return rounded(value, _LOST + lost - 8), lost - 4
+
     try:
-        while more < guard + 4 * bits + 4000:
-            with precision(bits + _LOST + more):
-                value, size = compute()
-                if not size or ctx.isinf(value):
-                    return exactly(value)
-                lost = mag(size) - mag(value) if value else ctx.prec
-                if lost + guard <= more + 4:
-                    return rounded(value, _LOST + lost + guard - 8)
-            more = max(2 * more, guard + lost + 8)
+        with precision(bits + _LOST):
+            return settled(attempt, guard, guard + 4 * bits + _DEEPEST, NEAR_ZERO)[0]
+    except Cancels as stop:
+        if str(stop) != NEAR_ZERO:
+            return failure(str(stop))
+        return Estimate(ctx.zero, ctx.ldexp(sizes[-1], -stop.more), cause=NEAR_ZERO)
     except Unreachable as stop:
         return failure(str(stop))
-    return Estimate(ctx.zero, ctx.ldexp(size, -more // 2), cause=NEAR_ZERO)

@@ -7,7 +7,7 @@ import inspect
 from abc import ABC, abstractmethod
 from collections.abc import Callable, Mapping
 from functools import partial
-from typing import Any, NamedTuple, SupportsIndex
+from typing import Any, SupportsIndex
 
 from ..exponents.model import Model
 from ..numerics.context import exclusive
@@ -15,18 +15,11 @@ from ..numerics.errors import InputError, OutOfTime, Unreachable, shown
 from ..numerics.exact import is_sympy
 from ..numerics.memo import Memo, cached
 from ..numerics.pickling import portable, public
+from ..symbolic.forms.record import Formulas
 from .parameters import Rounder, exact, free_names, leaves, text_of
 
 FIRST_SHARPNESS = 1024  # bits of an irrational parameter; enough for 100 digits
 _CHECK_SECONDS = 2
-
-
-class Formulas(NamedTuple):
-    """sympy expressions in `hpinv.u`, `hpinv.s` and `hpinv.n`. None stands for no closed form."""
-
-    levy_density: Any = None
-    exponent: Any = None
-    derivative: Any = None
 
 
 class Definition(ABC):
@@ -69,7 +62,7 @@ class Definition(ABC):
     def _all_formulas(self) -> Formulas:
         if not self._free_names:
             return self._formulas()
-        from .removable import completed
+        from ..symbolic.forms.removable import completed
 
         return Formulas(*(completed(self, place, formula) for place, formula in enumerate(self._formulas())))
 
@@ -203,7 +196,7 @@ class Definition(ABC):
 
 
 def rebuild(constructor: Callable[..., Any], parameters: dict[str, Any]) -> Any:
-    """What pickles of release 902a1b0 call."""
+    """What pickles call that name the modules of their constructors."""
     return constructor(**parameters)
 
 

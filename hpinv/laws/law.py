@@ -12,20 +12,19 @@ from ..bridges.optional import require
 from ..exponents.model import Model
 from ..inversion import transform
 from ..inversion.continuous import atom
-from ..inversion.post_widder import LARGEST_ORDER, PostWidder
-from ..numerics.containers import over
 from ..numerics.errors import InputError
 from ..numerics.estimate import Estimate, exactly
 from ..numerics.exact import whole_number
 from ..numerics.value import Value
-from .definition import Definition
-from .evaluation import checked_function, evaluate, solve
+from .algebra import Term, Terms, joined, transformed
 from .parameters import Exact, Number, Rounder, arithmetic, number, parameter
+from .pointwise import Pointwise
+from .request import checked_function, solve
 
 MAX_MOMENT = 2000
 
 
-class Law(Definition):
+class Law(Pointwise):
     """An infinitely divisible law on a half-line, with E exp(−sX) = exp(−φ(s)). Immutable, hashable and picklable.
 
     `pdf`, `cdf`, `sf`, their logarithms, `ppf` and `isf` take a point, or a list or array of points, and:
@@ -38,57 +37,6 @@ class Law(Definition):
     """
 
     __array_ufunc__ = None  # so that numpy numbers leave `c * X` to the law
-
-    def pdf(
-        self,
-        x: Any,
-        *,
-        digits: int | None = None,
-        method: str | PostWidder = "auto",
-        strict: bool = True,
-        derivative: int = 0,
-    ) -> Any:
-        """The density or one of its derivatives. It leaves out any atom, and at a jump is the limit from the right.
-
-        >>> from hpinv import Stable
-        >>> Stable("1/2").pdf(1, digits=30)
-        0.219695644733861198523430988706
-        """
-        return evaluate(self, "pdf", x, digits, method, strict, derivative)
-
-    def cdf(self, x: Any, *, digits: int | None = None, method: str | PostWidder = "auto", strict: bool = True) -> Any:
-        """P(X ≤ x)."""
-        return evaluate(self, "cdf", x, digits, method, strict)
-
-    def sf(self, x: Any, *, digits: int | None = None, method: str | PostWidder = "auto", strict: bool = True) -> Any:
-        """P(X > x), to relative accuracy however small it is."""
-        return evaluate(self, "sf", x, digits, method, strict)
-
-    def logpdf(
-        self, x: Any, *, digits: int | None = None, method: str | PostWidder = "auto", strict: bool = True
-    ) -> Any:
-        """The logarithm of the density."""
-        return evaluate(self, "logpdf", x, digits, method, strict)
-
-    def logcdf(
-        self, x: Any, *, digits: int | None = None, method: str | PostWidder = "auto", strict: bool = True
-    ) -> Any:
-        """log P(X ≤ x), to relative accuracy also where the probability is near 1."""
-        return evaluate(self, "logcdf", x, digits, method, strict)
-
-    def logsf(
-        self, x: Any, *, digits: int | None = None, method: str | PostWidder = "auto", strict: bool = True
-    ) -> Any:
-        """log P(X > x), to relative accuracy also where the probability is near 1."""
-        return evaluate(self, "logsf", x, digits, method, strict)
-
-    def ppf(self, p: Any, *, digits: int | None = None, method: str | PostWidder = "auto", strict: bool = True) -> Any:
-        """The least x with P(X ≤ x) ≥ p."""
-        return evaluate(self, "ppf", p, digits, method, strict)
-
-    def isf(self, p: Any, *, digits: int | None = None, method: str | PostWidder = "auto", strict: bool = True) -> Any:
-        """The least x with P(X > x) ≤ p."""
-        return evaluate(self, "isf", p, digits, method, strict)
 
     @property
     def levy_density(self) -> Any:
@@ -109,14 +57,6 @@ class Law(Definition):
     def derivatives(self) -> str:
         """How φ⁽ⁿ⁾ is obtained: "symbolic" or "quadrature"."""
         return "symbolic"
-
-    def laplace_exponent(self, s: Any, n: int = 0, *, digits: int | None = None) -> Any:
-        """φ⁽ⁿ⁾(s), for s ≥ 0."""
-        return self._at_arguments("laplace_exponent", transform.exponent_derivative, s, n, digits)
-
-    def laplace_transform(self, s: Any, n: int = 0, *, digits: int | None = None) -> Any:
-        """ψ⁽ⁿ⁾(s), where ψ = exp(−φ), for s ≥ 0."""
-        return self._at_arguments("laplace_transform", transform.transform_derivative, s, n, digits)
 
     def cumulant(self, n: int, *, digits: int | None = None) -> Value:
         """The n-th cumulant, or inf."""
@@ -161,10 +101,10 @@ class Law(Definition):
         )
 
     def __add__(self, other: Law | Number) -> Law:
-        return self._joined(self, other)
+        return _simplest(*joined(self, other if isinstance(other, Law) else parameter(other, "a shift", low=None)))
 
     def __radd__(self, other: Number) -> Law:
-        return self._joined(self, other)
+        return self + other
 
     def __sub__(self, shift: Number) -> Law:
         if isinstance(shift, Law):
@@ -208,24 +148,7 @@ class Law(Definition):
         return plots.plot_law(self, checked_function(function), low, high, count, log, ax, style)
 
     def _transformed(self, scale: Exact, time: Exact) -> Law:
-        from .combination import transformed  # a subclass of this one
-
-        return transformed(self, scale, time)
-
-    @staticmethod
-    def _joined(law: Law, other: Law | Number) -> Law:
-        from .combination import joined
-
-        return joined(law, other if isinstance(other, Law) else parameter(other, "a shift", low=None))
-
-    def _at_arguments(self, name: str, of: Callable[..., Estimate], points: Any, n: Any, digits: Any) -> Any:
-        order = whole_number(n, "n", 0, LARGEST_ORDER)
-
-        def one(point: Number) -> Value:
-            s = parameter(number(point, "s"), "s", closed=True)
-            return solve(self, lambda: name, lambda model, rounded, bits: of(model, rounded(s), order, bits), digits)
-
-        return over(points, one)
+        return _simplest(*transformed(self, scale, time))
 
     def _at_zero(self, name: str, of: Callable[..., Estimate], n: int, sign: int, digits: Any) -> Value:
         def compute(model: Model, rounded: Rounder, bits: int) -> Estimate:
@@ -236,6 +159,25 @@ class Law(Definition):
 
     def _is_centred(self) -> bool:
         """Whether the closed form shows that the mean is exactly 0."""
-        from ..symbolic.derive import is_flat_at_origin
+        from ..symbolic.forms.derive import is_flat_at_origin
 
         return self.exponent is not None and is_flat_at_origin(self.exponent)
+
+
+class Combination(Terms, Law):
+    """What the algebra of laws gives."""
+
+    @property
+    def _constructor(self) -> Callable[..., Any]:
+        return combined
+
+
+def combined(terms: tuple[Term, ...], shift: Exact) -> Law:
+    """The checked and flattened law, for terms that come from a substitution or a pickle."""
+    return _simplest(
+        *joined(*(law.at_time(t) * scale for law, scale, t in terms), parameter(shift, "a shift", low=None))
+    )
+
+
+def _simplest(terms: tuple[Term, ...], shift: Exact) -> Law:
+    return terms[0][0] if len(terms) == 1 and terms[0][1:] == (1, 1) and shift == 0 else Combination(terms, shift)

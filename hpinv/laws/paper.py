@@ -12,14 +12,13 @@ import mpmath
 
 from ..inversion import transform
 from ..inversion.continuous import Kind
-from ..inversion.extrapolation import Polynomial, Rational, amplification_bits
-from ..inversion.post_widder import LARGEST_ORDER, PostWidder, check_extrapolation, checked_orders
+from ..inversion.routes.extrapolation import Polynomial, Rational, amplification_bits
+from ..inversion.routes.post_widder import LARGEST_ORDER, PostWidder, check_extrapolation, checked_orders
 from ..numerics.containers import is_container, listed, over, paired
 from ..numerics.context import ctx, exclusive, fixed, mag, precision, real, unfixed
 from ..numerics.errors import InputError, shown
 from ..numerics.exact import whole_number
 from ..numerics.value import Value
-from .evaluation import checked_function, evaluate, solve
 from .families.chi_squared import ChiSquared
 from .families.ou_gamma import OUGamma
 from .families.ou_poisson import OUPoisson
@@ -28,6 +27,7 @@ from .families.uniform_mixture import UniformMixture
 from .law import Law
 from .parameters import Number, Rounder, number, parameter
 from .parse import as_law
+from .request import checked_function, evaluate, solve
 
 _KINDS: dict[str, Kind] = {"pdf": "pdf", "cdf": "cdf", "sf": "sf"}
 

@@ -27,7 +27,7 @@ class Rounder:
     def __call__(self, value: Exact) -> Fraction:
         if not is_sympy(value):
             return value
-        from ..symbolic.program import constant
+        from ..symbolic.evaluation.program import constant
 
         self.has_rounded |= not value.is_Rational
         with exclusive():

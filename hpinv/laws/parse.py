@@ -2,46 +2,11 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Iterator, Mapping
-from importlib import import_module
-from typing import Any
-
 from ..numerics.context import exclusive
 from ..numerics.errors import InputError, Unreachable, shown
 from ..text.meaning import evaluate
+from .catalogue import Constructors
 from .law import Law
-
-#: Each constructor and its module. They load on first use, since some of them bring sympy.
-CONSTRUCTORS = {
-    "Gamma": "families.gamma",
-    "ChiSquared": "families.chi_squared",
-    "Stable": "families.stable",
-    "Stable.from_scipy": "families.stable",
-    "StableMixture": "families.stable_mixture",
-    "UniformMixture": "families.uniform_mixture",
-    "TemperedStable": "families.tempered_stable",
-    "InverseGaussian": "families.inverse_gaussian",
-    "OUPoisson": "families.ou_poisson",
-    "OUGamma": "families.ou_gamma",
-    "from_levy": "levy",
-    "from_exponent": "exponent",
-    "poisson_integral": "integrals",
-    "levy_integral": "integrals",
-}
-
-
-class _Constructors(Mapping[str, Callable[..., Any]]):
-    def __getitem__(self, name: str) -> Callable[..., Any]:
-        found: Any = import_module(f".{CONSTRUCTORS[name]}", __package__)
-        for part in name.split("."):
-            found = getattr(found, part)
-        return found
-
-    def __iter__(self) -> Iterator[str]:
-        return iter(CONSTRUCTORS)
-
-    def __len__(self) -> int:
-        return len(CONSTRUCTORS)
 
 
 def parse(text: str) -> Law:
@@ -54,7 +19,7 @@ def parse(text: str) -> Law:
         raise InputError(f"parse takes text, not {shown(text)}")
     try:
         with exclusive():
-            law = evaluate(text, _Constructors(), Law)
+            law = evaluate(text, Constructors(), Law)
     except Unreachable as stop:
         raise InputError(f"{shown(text)} could not be read: {stop}") from None
     if not isinstance(law, Law):

@@ -5,9 +5,9 @@ from __future__ import annotations
 from collections.abc import Callable, Sequence
 from typing import NamedTuple
 
-from .context import LN2, Real, check_time, ctx, extra, fixed, mag, two_to
+from .cancellation import settled
+from .context import LN2, Real, ctx, extra, fixed, mag, two_to
 from .convolution import exponential, largest, product
-from .errors import Unreachable
 
 MAX_EXTRA_BITS = 1 << 18
 
@@ -111,13 +111,11 @@ def growth_bits(s: Real, r: Real, count: int) -> int:
 
 def accurate(compute: Callable[[], Series]) -> Series:
     """Run `compute` with as many more bits as its cancellation takes."""
-    wanted, more = ctx.prec, 16
-    while more <= MAX_EXTRA_BITS:
-        with extra(more):
-            series = compute()
-        missing = wanted - series.good_bits()
-        if missing <= 0 or not series.terms:
-            return series
-        check_time()
-        more += missing + 16 + more // 2
-    raise Unreachable("the derivatives of the exponent cancel beyond any working precision")
+
+    def attempt() -> tuple[Series, int]:
+        series = compute()
+        return series, ctx.prec - series.good_bits() if series.terms else 0
+
+    return settled(attempt, 16, MAX_EXTRA_BITS, "the derivatives of the exponent cancel beyond any working precision")[
+        0
+    ]

@@ -1,1 +1,1 @@
-"""Reading sympy expressions: numerical programs, their shape, and derivations. Importing any of it loads sympy."""
+"""sympy expressions: evaluating them, establishing their facts, and deriving closed forms. It loads sympy."""

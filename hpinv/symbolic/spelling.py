@@ -7,7 +7,7 @@ from typing import Any
 import sympy
 
 from ..numerics.context import check_time, ctx, precision
-from .program import Program, Undefined
+from .evaluation.program import Program, Undefined
 from .symbols import Expr, power
 from .terms import summands
 

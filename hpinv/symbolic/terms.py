@@ -4,25 +4,27 @@ from __future__ import annotations
 
 from collections import defaultdict
 from functools import reduce
+from typing import TypeVar
 
 import sympy
 
 from .symbols import Expr, power
 
+Key = TypeVar("Key")
 Terms = dict[tuple[Expr, Expr], Expr]  # (a, b) → c
 
-_MOST_TERMS = 64
+MOST_TERMS = 64
 _ZERO, _ONE = sympy.S.Zero, sympy.S.One
 
 
-class _OtherShape(Exception):
-    pass
+class OtherShape(Exception):
+    """Internal: an expression is no short sum of the terms that are looked for."""
 
 
 def recognised(expr: Expr, variable: Expr) -> Terms | None:
     try:
         return _terms(expr, variable)
-    except _OtherShape:
+    except OtherShape:
         return None
 
 
@@ -53,7 +55,7 @@ def _terms(expr: Expr, variable: Expr) -> Terms:
     if expr == variable:
         return {(_ONE, _ZERO): _ONE}
     if expr.is_Add:
-        return _collected([item for term in expr.args for item in _terms(term, variable).items()])
+        return collected([item for term in expr.args for item in _terms(term, variable).items()])
     if expr.is_Mul:
         return reduce(_product, (_terms(factor, variable) for factor in expr.args))
     if isinstance(expr, sympy.sinh | sympy.cosh):
@@ -66,19 +68,20 @@ def _terms(expr: Expr, variable: Expr) -> Terms:
         if len(inner) == 1:
             (((a, b), c),) = inner.items()
             return {(a * exponent, b * exponent): power(c, exponent)}
-        if exponent.is_Integer and 0 < exponent < _MOST_TERMS:
+        if exponent.is_Integer and 0 < exponent < MOST_TERMS:
             return reduce(_product, [inner] * int(exponent))
-    raise _OtherShape
+    raise OtherShape
 
 
 def _product(left: Terms, right: Terms) -> Terms:
-    return _collected([((a + p, b + q), c * r) for (a, b), c in left.items() for (p, q), r in right.items()])
+    return collected([((a + p, b + q), c * r) for (a, b), c in left.items() for (p, q), r in right.items()])
 
 
-def _collected(items: list[tuple[tuple[Expr, Expr], Expr]]) -> Terms:
-    terms: Terms = defaultdict(lambda: _ZERO)
+def collected(items: list[tuple[Key, Expr]]) -> dict[Key, Expr]:
+    """The coefficients of equal keys, added up. Too many keys make it another shape."""
+    terms: dict[Key, Expr] = defaultdict(lambda: _ZERO)
     for key, c in items:
         terms[key] += c
-    if len(terms) > _MOST_TERMS:
-        raise _OtherShape
+    if len(terms) > MOST_TERMS:
+        raise OtherShape
     return {key: c for key, c in terms.items() if c != 0}

@@ -10,8 +10,8 @@ from typing import Any
 import sympy
 
 from ..numerics.errors import InputError, shown
-from ..symbolic import functions
-from ..symbolic.program import constant
+from ..symbolic.evaluation import functions
+from ..symbolic.evaluation.program import constant
 from ..symbolic.symbols import Expr, power, to_sympy
 
 MAX_ARGUMENT = 20_000  # of a special function at a constant, where sympy computes factorials exactly

@@ -9,19 +9,19 @@ from concurrent.futures import Executor
 from fractions import Fraction
 from typing import Any
 
-from ..laws.evaluation import checked_function, probability
+from ..files.results.reader import Column, Entry, Results, chosen_columns, read_results
+from ..files.table.reading import read_table
+from ..files.table.rows import Table
 from ..laws.law import Law
 from ..laws.parameters import Exact, Number, Rounder, number, parameter
 from ..laws.parse import as_law
+from ..laws.request import checked_function, probability
 from ..numerics.containers import MASKED, is_container, listed, paired
 from ..numerics.context import octave
 from ..numerics.errors import InputError, shown
 from ..numerics.exact import MAX_DIGITS, whole_number
 from ..numerics.value import Value
-from .reader import Column, Entry, Results, chosen_columns, read_results
 from .report import Report, judge
-from .rows import Table
-from .tablefile import read_table
 from .tables import exact_points, table, to_double
 
 

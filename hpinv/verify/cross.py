@@ -4,10 +4,10 @@ from __future__ import annotations
 
 from dataclasses import dataclass
 
-from ..laws.evaluation import checked_function
 from ..laws.law import Law
 from ..laws.parameters import Number, number
 from ..laws.parse import as_law
+from ..laws.request import checked_function
 from ..numerics.context import ctx, exclusive, precision
 from ..numerics.errors import ConvergenceError
 from ..numerics.value import Value

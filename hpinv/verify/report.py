@@ -166,7 +166,7 @@ def _as_real(candidate: Any) -> Real | str:
 
 def _of_sympy(candidate: Any) -> Real | str:
     """An exact expression may be far smaller than any Fraction, as exp(-10**9) is."""
-    from ..symbolic.program import Program
+    from ..symbolic.evaluation.program import Program
 
     if not getattr(candidate, "is_number", False):
         return "not a real number"

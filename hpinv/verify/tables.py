@@ -12,17 +12,17 @@ from dataclasses import replace
 from fractions import Fraction
 from typing import Any
 
-from ..laws.evaluation import checked_function, chosen_limit, probability
+from ..files.table.journal import Journal
+from ..files.table.lock import locked
+from ..files.table.rows import Row, Table
 from ..laws.law import Law
 from ..laws.parameters import Exact, Rounder, number, text_of
 from ..laws.parse import as_law
+from ..laws.request import checked_function, chosen_limit, probability
 from ..numerics.containers import MASKED, listed
 from ..numerics.context import exclusive
 from ..numerics.errors import InputError, shown
 from ..numerics.exact import checked_digits, whole_number
-from .journal import Journal
-from .lock import locked
-from .rows import Row, Table
 from .workers.executors import on_executor
 from .workers.job import Job, in_this_process
 from .workers.processes import in_processes

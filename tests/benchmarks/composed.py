@@ -117,7 +117,9 @@ def claims(rng):
     kind, base = rng.choice(["gamma", "gamma", "wald", "wald", "unit", "levy"]), Fraction(0)
     if rng.random() < 0.3:
         base = number(rng, 0.05, 5)
-    shape = number(rng, 0.3, 20) if rng.random() < 0.4 else Fraction(round(number(rng, 10, 2000)))
+    shape = (
+        number(rng, 0.3, 20) if rng.random() < 0.4 else Fraction(round(number(rng, 10, rng.choice([200, 200, 2000]))))
+    )
     if kind == "gamma":
         of, law = lambda t: gamma(t * shape, mean / shape), lambda t: ref.GammaLaw(t * shape, mean / shape)
     elif kind == "wald":
@@ -140,7 +142,7 @@ def claims(rng):
 
 
 def light(rng, weight, scale):
-    kind = rng.randrange(5)
+    kind = rng.choice([0, 0, 1, 2, 3, 3, 4])
     if kind == 0:
         return gamma(weight, scale)
     if kind == 1:
@@ -243,10 +245,11 @@ def special(rng, weight, scale):
 def smooth(rng):
     """A main term, and up to two more, which are often weak and on other scales."""
     scale = rng.choice([Fraction(1), number(rng, 1e-3, 1e3)])
-    terms = [rng.choices([light, heavy, special], [5, 1, 3])[0](rng, number(rng, 0.2, 6), scale)]
+    terms = [rng.choices([light, heavy, special], [6, 1, 2])[0](rng, number(rng, 0.2, 6), scale)]
     for _ in range(rng.choice([0, 1, 1, 1, 2])):
-        weight = number(rng, 1e-30, 1e-3) if rng.random() < 0.7 else number(rng, 0.01, 3)
-        terms.append(rng.choices([light, heavy, special], [5, 4, 1])[0](rng, weight, scale * number(rng, 1e-3, 1e3)))
+        weight = number(rng, *rng.choice([(1e-30, 1e-3), (1e-14, 1e-4), (0.01, 3)]))
+        ratio = number(rng, *rng.choice([(1e-3, 1e3), (3, 30)]))
+        terms.append(rng.choices([light, heavy, special], [6, 4, 1])[0](rng, weight, scale * ratio))
     reference = mix.Talbot(lambda z: mpm.fsum(t.phi(z) for t in terms), lambda: mpm.fsum(t.mass() for t in terms))
     return Composed(terms, reference)
 

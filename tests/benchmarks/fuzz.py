@@ -13,7 +13,7 @@ import traceback
 from pathlib import Path
 
 import hpinv
-from hpinv.verify.reader import read_results
+from hpinv.files.results.reader import read_results
 
 LAWS = [
     "2*Stable(1/3) + Gamma(3, scale=0.5).at_time(2)",

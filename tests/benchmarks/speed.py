@@ -141,7 +141,7 @@ def quadrature():
 def hard():
     import sympy
 
-    cases = [json.loads(line) for line in (Path(__file__).parents[1] / "cases.jsonl").read_text().splitlines()]
+    cases = [json.loads(line) for line in (Path(__file__).parents[1] / "data" / "cases.jsonl").read_text().splitlines()]
     for group in ("hard", "kink"):
         chosen, right, ratios, ours_right = [case for case in cases if case["group"] == group], 0, [], 0
         for case in chosen:

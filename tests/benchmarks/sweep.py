@@ -40,7 +40,6 @@ FUNCTIONS = (
     "moment",
     "atom",
 )
-PATIENCE = 300  # seconds for a case and its reference
 
 
 class Outcome(NamedTuple):
@@ -77,8 +76,9 @@ def draw_composed(seed, most_digits):
         return text, Constants(law.terms), function, None if function == "atom" else rng.randint(1, 4), digits, None
     function = function.replace("pdf", "sf") if law.is_discrete else function
     scale = law.terms[0].scale if rng.random() < 0.7 else rng.choice(law.terms).scale
+    nearest = rng.choice([-1, 0.7])  # half of the points are in the right tail, where weak terms and combs show
     for attempt in range(40):
-        x = Fraction(f"{scale * 10 ** rng.uniform(-1, 1.7):.{rng.choice([2, 3, 6])}g}")
+        x = Fraction(f"{scale * 10 ** rng.uniform(nearest, 1.7):.{rng.choice([2, 3, 6])}g}")
         if law.span and (x / law.span).denominator == 1 and not law.is_discrete:
             x += law.span / 8  # the density may be infinite at a point of the lattice
         with mp.workdps(60):
@@ -153,7 +153,7 @@ def _report(seed, laws, pipe):
     pipe.send(run_case(seed, laws, announce=pipe.send))
 
 
-def outcomes(seeds, laws, jobs):
+def outcomes(seeds, laws, jobs, patience):
     """Each case has a process of its own, so that one that aborts or hangs is counted."""
     waiting, running = list(seeds)[::-1], {}
     while waiting or running:
@@ -163,12 +163,12 @@ def outcomes(seeds, laws, jobs):
             worker.start()
             sender.close()
             running[receiver] = [worker, time.monotonic(), f"seed {waiting.pop()}"]
-        ready = multiprocessing.connection.wait(running, timeout=5)
+        ready = multiprocessing.connection.wait(running, timeout=1)
         for receiver, (worker, start, case) in list(running.items()):
-            if receiver not in ready and time.monotonic() < start + PATIENCE:
+            if receiver not in ready and time.monotonic() < start + patience:
                 continue
             try:
-                message = receiver.recv() if receiver in ready else Outcome("CRASHED", PATIENCE, "", 0, f"{case}: hung")
+                message = receiver.recv() if receiver in ready else Outcome("CRASHED", patience, "", 0, f"{case}: hung")
             except EOFError:
                 message = Outcome("CRASHED", 0, "", 0, f"{case}: the process died")
             if isinstance(message, str):
@@ -187,10 +187,11 @@ def main():
     parser.add_argument("--laws", choices=DRAWS, default="composed")
     parser.add_argument("--jobs", type=int, default=1)
     parser.add_argument("--slow", type=float, default=10, help="list cases that take more seconds than this")
+    parser.add_argument("--patience", type=float, default=300, help="seconds for a case and its reference")
     args = parser.parse_args()
     hpinv.parse("from_levy(exp(-u)) + from_exponent(log(1 + sqrt(s)))").sf(1)  # loads sympy once for all cases
     found = []
-    for outcome in outcomes(range(args.seed, args.seed + args.cases), args.laws, args.jobs):
+    for outcome in outcomes(range(args.seed, args.seed + args.cases), args.laws, args.jobs, args.patience):
         found.append(outcome)
         if outcome.verdict != "right" or outcome.seconds > args.slow:
             print(

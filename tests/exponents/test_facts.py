@@ -10,7 +10,7 @@ from mpmath import findroot, mpf
 import hpinv
 from hpinv.exponents.base import Exponent
 from hpinv.exponents.facts import Bound, Facts, exactly, of_density, of_sum
-from hpinv.inversion.invariants import checked_line
+from hpinv.inversion.guards.invariants import checked_line
 from hpinv.numerics.context import ctx, exclusive
 from hpinv.numerics.errors import Unreachable
 

@@ -8,10 +8,10 @@ import sympy
 
 from hpinv.numerics.context import ctx, exclusive
 from hpinv.numerics.enclosure import Box, TooWide
+from hpinv.symbolic.evaluation.program import Program
+from hpinv.symbolic.evaluation.walker import Walker
 from hpinv.symbolic.facts import classes
-from hpinv.symbolic.program import Program
 from hpinv.symbolic.symbols import bare_s as s
-from hpinv.symbolic.walker import Walker
 
 
 def expression(text):

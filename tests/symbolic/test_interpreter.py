@@ -9,7 +9,7 @@ from pathlib import Path
 import pytest
 
 import hpinv
-from hpinv.symbolic import interpreter
+from hpinv.symbolic.forms import interpreter
 
 ROOT = Path(hpinv.__file__).parents[1]
 

@@ -7,8 +7,8 @@ from mpmath import inf, mp, mpf
 
 from hpinv.numerics.context import exclusive, precision
 from hpinv.numerics.errors import Unknown
+from hpinv.symbolic.evaluation.program import Program
 from hpinv.symbolic.facts import limits
-from hpinv.symbolic.program import Program
 from hpinv.symbolic.symbols import bare_s as s
 
 

@@ -13,7 +13,7 @@ import pytest
 
 import hpinv
 from hpinv.cli.main import main
-from hpinv.verify.lock import locked
+from hpinv.files.table.lock import locked
 from hpinv.verify.workers import processes
 
 posix = pytest.mark.skipif(os.name != "posix", reason="needs signals and fork")

@@ -9,7 +9,7 @@ from ...exponents.logarithms import Logarithms
 from ...exponents.model import Model
 from ...numerics.containers import is_container, listed
 from ...numerics.errors import InputError
-from ..definition import Formulas
+from ...symbolic.forms.record import Formulas
 from ..law import Law
 from ..parameters import Exact, Rounder, parameter
 
@@ -41,7 +41,7 @@ class ChiSquared(Law):
         return Model(Logarithms((rounded(df) / 2, rounded(nc) / 2, 2 * rounded(w)) for df, w, nc in rows))
 
     def _formulas(self) -> Formulas:
-        from ..formulas import of_logarithm, of_power, summed
+        from ...symbolic.forms.blocks import of_logarithm, of_power, summed
 
         rows = _rows(self._symbols())
         poles = [of_power(-nc / 2, -1, 1, 2 * w) for _, w, nc in rows if nc != 0]

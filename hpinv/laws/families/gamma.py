@@ -6,7 +6,7 @@ from fractions import Fraction
 
 from ...exponents.logarithms import Logarithms
 from ...exponents.model import Model
-from ..definition import Formulas
+from ...symbolic.forms.record import Formulas
 from ..law import Law
 from ..parameters import Number, Rounder, parameter
 
@@ -26,6 +26,6 @@ class Gamma(Law):
         return Model(Logarithms([(shape, Fraction(0), scale)]))
 
     def _formulas(self) -> Formulas:
-        from ..formulas import of_logarithm
+        from ...symbolic.forms.blocks import of_logarithm
 
         return of_logarithm(*self._symbols())

@@ -6,7 +6,7 @@ from fractions import Fraction
 
 from ...exponents.model import Model
 from ...exponents.power import Power
-from ..definition import Formulas
+from ...symbolic.forms.record import Formulas
 from ..law import Law
 from ..parameters import Number, Rounder, parameter
 
@@ -22,7 +22,7 @@ class InverseGaussian(Law):
         return Model(Power(shape / mean, Fraction(1, 2), Fraction(1), 2 * mean**2 / shape))
 
     def _formulas(self) -> Formulas:
-        from ..formulas import of_power
+        from ...symbolic.forms.blocks import of_power
 
         mean, shape = self._symbols()
         return of_power(shape / mean, Fraction(1, 2), 1, 2 * mean**2 / shape)

@@ -12,7 +12,7 @@ from ...exponents.model import Model
 from ...numerics.context import Complex, Real, ctx, extra, mag
 from ...numerics.elementary import dilog, log1p
 from ...numerics.series import Series, growth_bits
-from ..definition import Formulas
+from ...symbolic.forms.record import Formulas
 from ..law import Law
 from ..parameters import Number, Rounder, parameter
 
@@ -30,7 +30,7 @@ class OUGamma(Law):
     def _formulas(self) -> Formulas:
         from sympy import expint, factorial, hyper, polylog
 
-        from ..formulas import SIGN, n, s, u
+        from ...symbolic.forms.blocks import SIGN, n, s, u
 
         eta, kappa, theta = self._symbols()
         derivative = SIGN * theta**n * factorial(n - 1) / n * hyper([n, n], [n + 1], -theta * s)

@@ -8,7 +8,7 @@ from ...exponents.model import Model
 from ...exponents.truncated import Term, Truncated
 from ...numerics.context import real
 from ...quadrature.segment import Piece
-from ..definition import Formulas
+from ...symbolic.forms.record import Formulas
 from ..law import Law
 from ..parameters import Number, Rounder, parameter
 
@@ -24,6 +24,6 @@ class OUPoisson(Law):
         return Model(Truncated([Piece(lambda u: real(eta) / u, zero, one)], [Term(eta, -one, zero, zero, one)]))
 
     def _formulas(self) -> Formulas:
-        from ..formulas import of_term
+        from ...symbolic.forms.blocks import of_term
 
         return of_term(self._symbols()[0], -1, 0, 0, 1)

@@ -9,7 +9,7 @@ from ...exponents.model import Model
 from ...exponents.power import Power
 from ...numerics.context import exclusive
 from ...numerics.errors import InputError, shown
-from ..definition import Formulas
+from ...symbolic.forms.record import Formulas
 from ..law import Law
 from ..parameters import Number, Rounder, parameter, text_of
 
@@ -50,7 +50,7 @@ class Stable(Law):
         return Model(Power(Fraction(1), alpha, Fraction(0), scale))
 
     def _formulas(self) -> Formulas:
-        from ..formulas import of_power
+        from ...symbolic.forms.blocks import of_power
 
         alpha, scale = self._symbols()
         return of_power(1, alpha, 0, scale)

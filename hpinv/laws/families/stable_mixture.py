@@ -10,7 +10,7 @@ from ...exponents.model import Model
 from ...exponents.power import Power
 from ...exponents.stable_indices import StableIndices
 from ...numerics.errors import InputError
-from ..definition import Formulas
+from ...symbolic.forms.record import Formulas
 from ..law import Law
 from ..parameters import Rounder, parameter
 
@@ -31,7 +31,7 @@ class StableMixture(Law):
                 raise InputError("p must give at least one alpha a weight above 0")
             super().__init__(p=weights)
         else:
-            from ..stable_density import checked
+            from ..user.measure.mixing import checked
 
             super().__init__(p=checked(p))
             self._check()
@@ -53,13 +53,13 @@ class StableMixture(Law):
         if self._is_discrete:
             weights = ((rounded(weight), rounded(alpha)) for alpha, weight in p.items())
             return Model(*(Power(weight, alpha, Fraction(0), Fraction(1)) for weight, alpha in weights if weight))
-        from ..stable_density import pieces
+        from ..user.measure.mixing import pieces
 
         return Model(StableIndices(pieces(p, rounded)))
 
     def _formulas(self) -> Formulas:
-        from ..formulas import of_power, summed
-        from ..stable_density import formulas
+        from ...symbolic.forms.blocks import of_power, summed
+        from ..user.measure.mixing import formulas
 
         (p,) = self._symbols()
         return (

@@ -6,7 +6,7 @@ from fractions import Fraction
 
 from ...exponents.model import Model
 from ...exponents.power import Power
-from ..definition import Formulas
+from ...symbolic.forms.record import Formulas
 from ..law import Law
 from ..parameters import Number, Rounder, parameter
 
@@ -26,7 +26,7 @@ class TemperedStable(Law):
         return Model(Power(intensity, alpha, rate, Fraction(1)))
 
     def _formulas(self) -> Formulas:
-        from ..formulas import of_power
+        from ...symbolic.forms.blocks import of_power
 
         alpha, rate, intensity = self._symbols()
         return of_power(intensity, alpha, rate)

@@ -11,7 +11,7 @@ from ...exponents.model import Model
 from ...numerics.context import Complex, Real, ctx, extra, mag
 from ...numerics.convolution import quotient
 from ...numerics.series import Series
-from ..definition import Formulas
+from ...symbolic.forms.record import Formulas
 from ..law import Law
 from ..parameters import Rounder
 
@@ -28,7 +28,7 @@ class UniformMixture(Law):
     def _formulas(self) -> Formulas:
         from sympy import Integral, Symbol, ff, log
 
-        from ..formulas import n, s
+        from ...symbolic.forms.blocks import n, s
 
         alpha = Symbol("alpha", positive=True)
         return Formulas(None, (s - 1) / log(s), Integral(ff(alpha, n) * s ** (alpha - n), (alpha, 0, 1)))

@@ -15,12 +15,12 @@ from ...numerics.context import Real, check_time, ctx, mag, precision, real, two
 from ...numerics.enclosure import Box, TooWide
 from ...numerics.errors import Unreachable
 from ...numerics.expansion import Expansion
-from ..boxes import Enclosure, with_inputs
-from ..functions import clearance
-from ..program import Program, Step, constant
+from ..evaluation.boxes import Enclosure, with_inputs
+from ..evaluation.functions import clearance
+from ..evaluation.program import Program, Step, constant
+from ..evaluation.walker import Walker
 from ..symbols import Expr
 from ..terms import linear
-from ..walker import Walker
 from .limits import Approach, detail, is_whole_power, read_steps
 
 _FAR_OCTAVES = 24  # past the formula's own scales, where the walk ends if nothing has stopped it

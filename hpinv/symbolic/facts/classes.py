@@ -15,7 +15,7 @@ from itertools import accumulate
 import sympy
 
 from ...numerics.errors import InputError
-from ..program import Program, constant
+from ..evaluation.program import Program, constant
 from ..symbols import Expr
 from ..terms import linear, summands
 from .limits import INFINITY, ORIGIN, starts_positive

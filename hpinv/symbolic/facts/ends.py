@@ -13,7 +13,7 @@ from ...numerics.context import Real, ctx, precision
 from ...numerics.errors import Unknown
 from ...numerics.expansion import Expansion, TooShort, established
 from ...numerics.monomials import Monomial, Scale
-from ..program import Program
+from ..evaluation.program import Program
 from ..symbols import Expr
 from .limits import ORIGIN, Approach, detail, expanded
 

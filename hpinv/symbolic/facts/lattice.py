@@ -10,9 +10,9 @@ from ...numerics.context import precision
 from ...numerics.errors import Unknown
 from ...numerics.exact import common_divisor
 from ...numerics.expansion import Expansion
-from ..program import Program, constant
+from ..evaluation.program import Program, constant
+from ..evaluation.walker import outer_logarithms
 from ..terms import linear, summands
-from ..walker import outer_logarithms
 from .limits import INFINITY, read_steps
 
 

@@ -13,8 +13,8 @@ from ...numerics.context import Complex, ctx, mag, precision
 from ...numerics.errors import Unknown, shown
 from ...numerics.expansion import Expansion, established
 from ...numerics.monomials import Scale
-from .. import functions
-from ..program import Program, Step
+from ..evaluation import functions
+from ..evaluation.program import Program, Step
 from ..symbols import Expr
 from . import hypergeometric
 from .asymptotics import RULES, fixed, is_constant, taylor

@@ -17,10 +17,10 @@ from ...numerics.context import LN2, Real, check_time, ctx, mag, octave, precisi
 from ...numerics.enclosure import Box, Form, TooWide, scaled
 from ...numerics.errors import Unreachable
 from ...numerics.strip import Roughness, Strip
-from ..boxes import Enclosure, with_inputs
-from ..program import Program, Step, constant
+from ..evaluation.boxes import Enclosure, with_inputs
+from ..evaluation.program import Program, Step, constant
+from ..evaluation.walker import Walker, linear_steps, outer_logarithms
 from ..symbols import Expr
-from ..walker import Walker, linear_steps, outer_logarithms
 
 _MOST_BOXES = {True: 900, False: 150}  # by whether the formula is elementary; a special function costs more
 _OVERDRAFT = 5000  # more boxes, with which the frequencies that a method could resolve must all be covered

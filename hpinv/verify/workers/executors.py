@@ -10,11 +10,11 @@ from concurrent import futures
 from functools import lru_cache
 from typing import Any
 
-from ...laws.evaluation import SECONDS
+from ...files.table.rows import Row
 from ...laws.parameters import Exact
+from ...laws.request import SECONDS
 from ...numerics.errors import InputError
 from ...numerics.pickling import Call
-from ..rows import Row
 from .job import Batches, Job, in_a_line, pickled, sendable, unpickled
 
 _IN_FLIGHT = 256

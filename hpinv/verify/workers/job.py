@@ -6,12 +6,12 @@ import pickle
 from collections.abc import Generator
 from typing import NamedTuple
 
-from ...laws.evaluation import limited_to
+from ...files.table.rows import Row
 from ...laws.law import Law
 from ...laws.parameters import Exact
+from ...laws.request import limited_to
 from ...numerics.errors import ConvergenceError, InputError
 from ...numerics.value import Value
-from ..rows import Row
 
 Batches = Generator[list[Row], None, None]
 

@@ -19,8 +19,8 @@ from dataclasses import dataclass, field
 from multiprocessing import connection
 from typing import Any
 
+from ...files.table.rows import Row
 from ...laws.parameters import Exact
-from ..rows import Row
 from .job import Batches, Job, in_this_process, pickled, sendable, unpickled
 
 _BATCH = 16

@@ -1,0 +1,1 @@
+"""hpinv's own tables."""

@@ -1,0 +1,1 @@
+"""What must hold before a route's error estimate is believed."""

@@ -1,0 +1,1 @@
+"""The ways to invert one transform, and the choice between them."""

@@ -1,0 +1,142 @@
+"""One request, from its arguments to a `Value`."""
+
+from __future__ import annotations
+
+import operator
+import os
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager, suppress
+from contextvars import ContextVar
+from dataclasses import replace
+from fractions import Fraction
+from typing import Any
+
+from ..exponents.model import Model
+from ..inversion import functions
+from ..inversion.continuous import Kind
+from ..inversion.quantile import quantile
+from ..inversion.routes.choice import Method, checked_method
+from ..inversion.routes.post_widder import PostWidder
+from ..numerics.containers import over
+from ..numerics.context import exclusive, octave
+from ..numerics.errors import InputError, Unreachable, shown
+from ..numerics.estimate import Estimate, failure
+from ..numerics.exact import checked_digits, whole_number
+from ..numerics.value import Value, deliver, goal_bits
+from .definition import FIRST_SHARPNESS, Definition
+from .parameters import Exact, Number, Rounder, arithmetic, number, text_of
+
+FUNCTIONS = ("pdf", "cdf", "sf", "logpdf", "logcdf", "logsf", "ppf", "isf")
+MAX_DERIVATIVE = 200
+SECONDS = 45.0
+_NESTED_COST = 50_000
+_KINDS: dict[str, Kind] = {"pdf": "pdf", "cdf": "cdf", "sf": "sf", "ppf": "cdf", "isf": "sf"}
+
+Compute = Callable[[Model, Rounder, int], Estimate]
+_callers_limit: ContextVar[float | None] = ContextVar("time limit", default=None)
+
+
+def checked_function(function: object, allowed: tuple[str, ...] = FUNCTIONS) -> str:
+    name = function.strip().lower() if isinstance(function, str) else ""
+    if name not in allowed:
+        raise InputError(f"function must be one of {', '.join(allowed)}, not {shown(function)}")
+    return name
+
+
+def chosen_limit() -> float | None:
+    """The seconds for one value, if the user has set them."""
+    setting = os.environ.get("HPINV_TIME_LIMIT")
+    if _callers_limit.get() or not setting:
+        return _callers_limit.get()
+    with suppress(ValueError):
+        if float(setting) > 0:
+            return float(setting)
+    raise InputError(f"HPINV_TIME_LIMIT must be a positive number of seconds, not {setting!r}")
+
+
+@contextmanager
+def limited_to(seconds: float | None) -> Iterator[None]:
+    """In a worker, the limit of the process that asked."""
+    token = _callers_limit.set(seconds)
+    try:
+        yield
+    finally:
+        _callers_limit.reset(token)
+
+
+def time_limit(digits: int, method: Method, model: Model | None = None) -> float:
+    """Seconds for one value. Many digits, orders that the user chose, and nested quadrature get more."""
+    if seconds := chosen_limit():
+        return seconds
+    chosen = isinstance(method, PostWidder) and (method.orders or method.max_order)
+    is_nested = model is not None and model.jumps.costs.point > _NESTED_COST
+    return SECONDS * max(1.0, digits / 100) ** 2 * (20 if chosen or is_nested else 1)
+
+
+def solve(
+    law: Definition,
+    what: Callable[[], str],
+    compute: Compute,
+    digits: Any,
+    strict: bool = True,
+    method: Method = "auto",
+) -> Value:
+    """Run `compute` on the law's model. Irrational inputs are rounded far below the working precision."""
+    with exclusive():
+        digits = checked_digits(digits)
+        bits = goal_bits(digits)
+        sharpness = 2 * bits + 256
+        for _ in range(4):
+            rounded = Rounder(max(FIRST_SHARPNESS, 1 << sharpness.bit_length()))
+            try:
+                with exclusive(time_limit(digits, method)):
+                    model = law._model(rounded)
+                with exclusive(time_limit(digits, method, model)):
+                    estimate = compute(model, rounded, bits)
+            except Unreachable as stop:
+                estimate = failure(str(stop))
+            if not rounded.has_rounded or estimate.bits + 64 <= rounded.bits or not estimate.has_bits(bits):
+                break
+            sharpness = estimate.bits + 64
+        else:
+            estimate = failure("the result is too sensitive to the rounding of an irrational parameter")
+        return deliver(estimate, digits, what, strict)
+
+
+def evaluate(
+    law: Definition, function: str, points: Any, digits: Any, method: Any, strict: bool, derivative: Any = 0
+) -> Any:
+    route = checked_method(method)
+    order = whole_number(derivative, "derivative", 0, MAX_DERIVATIVE)
+    kind = _KINDS[function.removeprefix("log")]
+
+    def one(point: Number) -> Value:
+        is_quantile = function in ("ppf", "isf")
+        x = number(point, "p" if is_quantile else "x")
+
+        def compute(model: Model, rounded: Rounder, bits: int) -> Estimate:
+            if is_quantile:
+                return quantile(model, kind, probability(x, rounded), route, bits)
+            at = rounded.end(x)
+            if function.startswith("log"):
+                found = functions.logarithm(model, kind, at, route, bits)
+            else:
+                found = functions.value(model, kind, at, order, route, bits)
+            if model.shift and isinstance(at, Fraction) and at != model.shift:  # the subtraction uses up bits too
+                cancelled = octave(model.shift) - octave(at - model.shift)
+                return replace(found, bits=found.bits + cancelled) if rounded.has_rounded and cancelled > 0 else found
+            return found
+
+        return solve(law, lambda: f"{function}({text_of(x)[:40]}) of {shown(law)}", compute, digits, strict, route)
+
+    return over(points, one)
+
+
+def probability(p: Exact, rounded: Rounder) -> Fraction:
+    """Near 1 it is the complement that is rounded."""
+    level = rounded.end(p)
+    if isinstance(level, Fraction) and level > Fraction(1, 2):
+        level = 1 - rounded(arithmetic(operator.sub, Fraction(1), p))
+    if not isinstance(level, Fraction) or not 0 <= level <= 1:
+        raise InputError(f"p must be a probability, 0 <= p <= 1, not {text_of(p)[:80]}")
+    return level

@@ -1,0 +1,1 @@
+"""Laws that users define: one entry file for each way, and a folder of its helpers."""

@@ -1,0 +1,1 @@
+"""From a formula for φ to its checked parts."""

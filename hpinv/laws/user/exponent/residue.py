@@ -1,0 +1,58 @@
+"""What the rounding of floats leaves of φ(0+)."""
+
+from __future__ import annotations
+
+from typing import Any
+
+import sympy
+
+from ....numerics.context import Real, ctx, exclusive, precision
+from ....numerics.errors import Unreachable
+from ....symbolic.evaluation.program import Program
+from ....symbolic.facts import limits
+from ....symbolic.forms.derive import derived
+from ....symbolic.symbols import Expr, bare_s, replaced, s
+
+_DOUBLE = 53
+_ROUNDINGS = 8  # that each float may have been through
+_FULL = 30  # bits of mantissa, which show that a binary fraction was a double
+_SECONDS = 10
+
+
+def without_residue(phi: Expr, given: Any) -> Expr:
+    """φ − φ(0+), if `given` holds floats and their rounding explains it. Otherwise φ, which is checked later."""
+    floats = given.atoms(sympy.Float) if isinstance(given, sympy.Expr) else set()
+    bits = {number: _DOUBLE for number in phi.atoms(sympy.Rational) if _is_a_double(number)}
+    bits |= {sympy.Rational(number): number._prec for number in floats}
+    if not bits or phi.free_symbols != {s}:
+        return phi
+    try:
+        with exclusive(_SECONDS), precision(64):
+            residue = _at_origin(phi)
+            if not residue or not abs(residue) <= _ROUNDINGS * ctx.fsum(_effect(phi, *item) for item in bits.items()):
+                return phi
+            exact = replaced(phi, {s: sympy.S.Zero})
+            if exact.has(sympy.nan, sympy.zoo, sympy.oo, -sympy.oo):
+                exact = next((found for _, found in derived("origin", phi)), sympy.S.Zero)
+            return phi - exact
+    except Unreachable:
+        return phi
+
+
+def _is_a_double(number: Expr) -> bool:
+    """As in text with float(...), or after `subs`. A decimal has as many fives below as twos."""
+    twos = sympy.multiplicity(2, number.q) - sympy.multiplicity(5, number.q)
+    return bool(twos >= _FULL and abs(number.p).bit_length() >= _FULL)
+
+
+def _effect(phi: Expr, number: Expr, bits: int) -> Real:
+    """Of one rounding of a number on φ(0+). Where the limit needs that number exact, it has none."""
+    try:
+        change = _at_origin(replaced(phi, {number: number * (1 + sympy.Rational(1, 1 << bits))})) - _at_origin(phi)
+    except Unreachable:
+        return ctx.zero
+    return abs(change) if abs(change) < 2.0**-16 else ctx.zero
+
+
+def _at_origin(phi: Expr) -> Real:
+    return limits.limit(Program(replaced(phi, {s: bare_s}), bare_s), limits.ORIGIN)

@@ -1,0 +1,185 @@
+"""Laws defined by a Lévy measure."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Callable
+from typing import Any
+
+import sympy
+
+from ...exponents.formula import Derived
+from ...exponents.model import Model
+from ...numerics.context import exclusive
+from ...numerics.errors import InputError, shown
+from ...numerics.exact import is_sympy
+from ...numerics.memo import cached
+from ...symbolic.facts.pieces import Part, split, unswitched
+from ...symbolic.facts.waves import may_oscillate
+from ...symbolic.forms.blocks import of_atoms, of_drift, of_term, restricted, summed
+from ...symbolic.forms.derive import derived
+from ...symbolic.forms.record import Formulas
+from ...symbolic.spelling import respelt
+from ...symbolic.symbols import Expr, s, to_sympy, u
+from ..definition import FIRST_SHARPNESS
+from ..law import Law
+from ..parameters import Exact, Number, Rounder, free_names, interval, pairs, parameter
+from .measure import to_exponent
+from .measure.agreement import derivative_agrees, exponent_agrees
+from .measure.densities import Wrapped
+from .variables import in_variable
+
+_ROUTES = ("auto", "symbolic", "quadrature")
+_QUADRATURE_BITS = 1024  # past about 110 digits, waiting for sympy is cheaper than quadrature
+
+
+def from_levy(
+    density: Any = 0,
+    variable: Any = None,
+    *,
+    support: Any = (0, math.inf),
+    atoms: Any = None,
+    drift: Number = 0,
+    derivatives: str = "auto",
+) -> Law:
+    """The law with φ(s) = drift·s + ∫ (1 − e⁻ˢᵘ) Π(du).
+
+    Args:
+        density: the density of Π, as a sympy expression, text, or a function of one mpf that uses mpmath.
+        variable: the density's variable, if it is neither `u` nor the only symbol.
+        support: the interval outside which the density is zero.
+        atoms: jumps of fixed sizes, as {jump: rate}.
+        drift: the lower end of the law's support.
+        derivatives: "symbolic" insists on a closed form, and "quadrature" never looks for one. "auto" uses
+            recognised terms at once, and otherwise starts with quadrature, so that no value waits for sympy.
+
+    >>> from_levy("exp(-u)/(u^(3/2)*(1 + log(1 + u)))").pdf(1, digits=20)
+    0.77156606223703409810
+    """
+    if derivatives not in _ROUTES:
+        raise InputError(f"derivatives must be 'auto', 'symbolic' or 'quadrature', not {shown(derivatives)}")
+    rates: dict[Exact, Exact] = {}
+    for jump, rate in pairs({} if atoms is None else atoms, "atoms", "{jump: rate}"):
+        size = parameter(jump, "an atom's jump")
+        rates[size] = rates.get(size, 0) + parameter(rate, "an atom's rate", closed=True)
+    ends, shift = interval(support, "support", 0), parameter(drift, "drift", closed=True)
+    if callable(density) and not is_sympy(density) and not isinstance(density, Law):
+        density = density if isinstance(density, Wrapped) else Wrapped(density)
+    else:
+        (density,) = in_variable({"density": density}, variable, u, free_names((ends, rates, shift)))
+    law = LevyLaw(density=density, variable=u, support=ends, atoms=rates or None, drift=shift, derivatives=derivatives)
+    law._check()
+    return law
+
+
+class LevyLaw(Law):
+    @property
+    def _constructor(self) -> Callable[..., Any]:
+        return from_levy
+
+    @property
+    def _bound_names(self) -> set[str]:
+        return {"u"}
+
+    def _is_implied(self, name: str) -> bool:
+        density = self._parameters["density"]
+        return name == "variable" and (isinstance(density, Wrapped) or density.has(u) or density.is_number)
+
+    @property
+    def levy_density(self) -> Any:
+        density, _, support, atoms, _, _ = self._symbols()
+        if isinstance(density, Wrapped):
+            return None
+        with exclusive():
+            return restricted(density, *support) + of_atoms(atoms or {}).levy_density
+
+    @property
+    def derivatives(self) -> str:
+        with exclusive():
+            if self._parameters["derivatives"] == "quadrature":
+                return "quadrature"
+            return "symbolic" if self._terms is not None or self._usable_exponent() is not None else "quadrature"
+
+    @cached
+    def _parts(self) -> list[Part] | None:
+        """None for a callable, and where a free parameter decides which branch is active."""
+        density, _, (low, high), *_ = self._symbols()
+        if isinstance(density, Wrapped):
+            return None
+        if not self._free_names:
+            return split(density, u, low, high, FIRST_SHARPNESS)
+        if not density.has(sympy.Piecewise, sympy.Heaviside, sympy.Abs, sympy.sign, sympy.Max, sympy.Min):
+            return [Part(density, low, high)]
+        try:
+            return [part for part in unswitched(density, u, low, high, FIRST_SHARPNESS) if part.expr != 0]
+        except (InputError, TypeError):
+            return None
+
+    @cached
+    def _terms(self) -> list[tuple[Expr, ...]] | None:
+        return None if self._parts is None else to_exponent.terms_of(self._parts)
+
+    @cached
+    def _derived(self) -> Formulas:
+        """The checked closed forms of the density's part."""
+        if self._terms is not None:
+            return summed(of_term(*term) for term in self._terms)
+        if self._parts is None or self._parameters["derivatives"] == "quadrature":
+            return Formulas()
+        density, _, support, *_ = self._parameters.values()
+        bare = LevyLaw(density=density, variable=u, support=support, atoms=None, drift=0, derivatives="quadrature")
+        found = derived("exponent", *map(tuple, self._parts))
+        derivatives = (sympy.powsimp(f) for label, f in found if label == "derivative" and derivative_agrees(bare, f))
+        exponents = (f for label, f in found if label == "exponent" and exponent_agrees(bare, f))
+        return Formulas(None, next(exponents, None), next(derivatives, None))
+
+    def _formulas(self) -> Formulas:
+        _, _, _, atoms, drift, _ = self._symbols()
+        return summed([self._derived, of_atoms(atoms or {}), of_drift(drift)])._replace(levy_density=self.levy_density)
+
+    def _usable_exponent(self) -> Expr | None:
+        """A derived φ that should replace quadrature. Kinks and waves need the measure; Meijer's G is slower."""
+        if self._terms is not None or not self._parts:
+            return None
+        exponent = self._derived.exponent
+        if exponent is None or self._parameters["derivatives"] == "symbolic":
+            return exponent
+        smooth = [(part.low, part.high) for part in self._parts] == [(0, sympy.oo)]
+        smooth = smooth and may_oscillate(self._parts[0].expr, u) is False
+        return exponent if smooth and not exponent.has(sympy.meijerg, sympy.hyper) else None
+
+    def _model(self, rounded: Rounder) -> Model:
+        model, route = super()._model(rounded), self._parameters["derivatives"]
+        wanted = "_derived" in vars(self) or rounded.bits > _QUADRATURE_BITS
+        if route == "quadrature" or self._terms is not None or not (wanted or route == "symbolic"):
+            return model
+        with exclusive():
+            formula = self._usable_exponent()
+        if formula is None and route == "symbolic":
+            raise InputError(
+                f"sympy found no closed form for the exponent of {shown(self)} that agrees with quadrature; "
+                "use derivatives='auto'"
+            )
+        if formula is None or model.continuous is None:
+            return model
+        return self._models.get((rounded.bits, formula), lambda: (_with_formula(model, formula), False))[0]
+
+    def _build(self, rounded: Rounder) -> Model:
+        density, _, (low, high), atoms, drift, route = self._parameters.values()
+        if isinstance(density, Wrapped):
+            exponents = [to_exponent.of_callable(density, rounded(low), rounded.end(high))]
+        else:
+            parts = (
+                self._parts
+                if rounded.bits == FIRST_SHARPNESS
+                else split(density, u, to_sympy(low), to_sympy(high), rounded.bits)
+            )
+            exponents = [to_exponent.of_parts(parts, rounded, route != "quadrature")] if parts else []
+        rates = {rounded(jump): rounded(rate) for jump, rate in (atoms or {}).items()}
+        return Model(*exponents, atoms=rates, shift=rounded(drift))
+
+
+def _with_formula(model: Model, expr: Expr) -> Model:
+    measure = model.continuous
+    assert measure is not None
+    return Model(Derived(respelt(expr, s), s, measure), atoms=model.atoms, shift=model.shift)

@@ -1,0 +1,1 @@
+"""From a kernel and a control measure to a Lévy measure."""

@@ -1,0 +1,205 @@
+"""Laws of stochastic integrals of a fixed kernel."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Callable
+from fractions import Fraction
+from typing import Any
+
+import sympy
+
+from ...exponents.mapped import MappedMeasure
+from ...exponents.mixture import Mixture
+from ...exponents.model import Model
+from ...exponents.truncated import Truncated
+from ...numerics.context import exclusive
+from ...numerics.errors import InputError, shown
+from ...numerics.memo import cached
+from ...quadrature.segment import Piece
+from ...symbolic.forms.blocks import summed
+from ...symbolic.forms.derive import derived
+from ...symbolic.forms.inverse import peeled
+from ...symbolic.forms.record import Formulas
+from ...symbolic.symbols import Expr, replaced, s, to_sympy, u
+from ..definition import FIRST_SHARPNESS
+from ..families.gamma import Gamma
+from ..families.ou_gamma import OUGamma
+from ..families.ou_poisson import OUPoisson
+from ..law import Law
+from ..parameters import Rounder, free_names, interval
+from .from_levy import from_levy
+from .integral.kernels import Stretch, T, changed_variable, critical_values, stretches, total
+from .integral.stationary import scale_and_eta, stationary_density
+from .measure.agreement import density_agrees, exponent_agrees
+from .measure.densities import check_integrable
+from .variables import in_variable
+
+_CONDITION = "a stochastic integral needs ∫ φ(kernel)·control dt < ∞"
+
+
+def poisson_integral(kernel: Any, variable: Any = None, *, control: Any = 1, domain: Any = (0, math.inf)) -> Law:
+    """The law of ∫ kernel dN, for a Poisson random measure N with density `control` on `domain`.
+
+    The kernel must not be negative, and need not be monotone.
+
+    >>> poisson_integral("exp(-t/2)")
+    OUPoisson(2)
+    """
+    g, weight, ends = _read(kernel, variable, control, domain)
+    if found := scale_and_eta(g, weight, ends):
+        return found[0] * OUPoisson(found[1])
+    return _checked(Integral(kernel=g, variable=T, control=weight, domain=ends))
+
+
+def levy_integral(
+    kernel: Any, driver: Law, variable: Any = None, *, control: Any = 1, domain: Any = (0, math.inf)
+) -> Law:
+    """The law of ∫ kernel dL, where L has the law `driver` on a set of control measure 1.
+
+    >>> levy_integral("exp(-t/2)", Gamma(3))
+    OUGamma(2, 3)
+    """
+    if not isinstance(driver, Law):
+        raise InputError(f"driver must be a law, such as Gamma(1), not {shown(driver)}")
+    g, weight, ends = _read(kernel, variable, control, domain)
+    if isinstance(driver, Gamma) and (found := scale_and_eta(g, weight, ends)):
+        return found[0] * OUGamma(found[1], *driver._parameters.values())
+    return _checked(Integral(kernel=g, driver=driver, variable=T, control=weight, domain=ends))
+
+
+def _read(kernel: Any, variable: Any, control: Any, domain: Any) -> tuple[Expr, Expr, Any]:
+    ends = interval(domain, "domain", None)
+    g, weight = in_variable({"kernel": kernel, "control": control}, variable, T, free_names(ends))
+    return g, weight, ends
+
+
+def _checked(law: Law) -> Law:
+    law._check()
+    return law
+
+
+class Integral(Law):
+    """Without a driver, the integral is against a Poisson measure."""
+
+    @property
+    def _constructor(self) -> Callable[..., Any]:
+        return levy_integral if "driver" in self._parameters else poisson_integral
+
+    @property
+    def _bound_names(self) -> set[str]:
+        return {"t"}
+
+    def _is_implied(self, name: str) -> bool:
+        exprs = sympy.Tuple(self._parameters["kernel"], self._parameters["control"])
+        return name == "variable" and (exprs.has(T) or not exprs.free_symbols)
+
+    @property
+    def derivatives(self) -> str:
+        if self._free_names or "driver" in self._parameters:
+            return "quadrature"
+        with exclusive():
+            laws = [self._inverted(stretch) for stretch in self._stretches(FIRST_SHARPNESS) if stretch.kernel.has(T)]
+            return "symbolic" if all(law and law.derivatives == "symbolic" for law in laws) else "quadrature"
+
+    @cached
+    def _laws(self) -> dict[Stretch, Law | None]:
+        return {}
+
+    @cached
+    def _stationary(self) -> Law | None:
+        """The same law by its Lévy density, where an exponential kernel and the driver allow it."""
+        kernel, driver, _, control, domain = self._parameters.values()
+        found = None if self._free_names else scale_and_eta(kernel, control, domain)
+        density = stationary_density(driver.levy_density, found[1]) if found else None
+        return found[0] * from_levy(density, u) if found and density is not None else None
+
+    def _stretches(self, bits: int) -> list[Stretch]:
+        low, high = map(to_sympy, self._parameters["domain"])
+        return stretches(self._parameters["kernel"], self._parameters["control"], low, high, bits)
+
+    def _inverted(self, stretch: Stretch) -> Law | None:
+        """The Poisson integral over one stretch as a law of its own, if the kernel is readily inverted."""
+        if stretch not in self._laws:
+            found = changed_variable(stretch, peeled(stretch.kernel, T, u))
+            self._laws[stretch] = from_levy(found[0], u, support=found[1:]) if found else None
+        return self._laws[stretch]
+
+    def _build(self, rounded: Rounder) -> Model:
+        law = self._parameters.get("driver")
+        driver = law._model(rounded) if law else Model(atoms={Fraction(1): Fraction(1)})
+        # The mixture below would not know the kinks that a driver with edges passes on.
+        if (
+            len(driver.parts) == 1
+            and isinstance(driver.continuous, Truncated)
+            and not driver.shift
+            and self._stationary
+        ):
+            return self._stationary._model(rounded)
+        models = []
+        for stretch in self._stretches(rounded.bits):
+            piece = stretch.piece(rounded)
+            if not stretch.kernel.has(T):
+                models.append(driver.rescaled(rounded(stretch.kernel), _measure_of(stretch, piece, rounded)))
+                continue
+            if driver.atoms:
+                check_integrable([piece], lambda u: u / (1 + u), _CONDITION.replace("φ(kernel)", "min(1, kernel)"), "t")
+                if inverted := self._inverted(stretch):
+                    poisson = inverted._model(rounded)
+                else:
+                    poisson = Model(MappedMeasure(piece, critical_values(piece)[0], stretch.edges(rounded)))
+                models += [poisson.rescaled(jump, rate) for jump, rate in driver.atoms.items()]
+            if driver.continuous:
+                edges, is_bounded = critical_values(piece)
+                is_sharp = is_bounded and driver.continuous.facts.moments.value > 1
+                check_integrable([piece], driver.continuous.value, _CONDITION, "t", is_sharp=is_sharp)
+                models.append(Model(Mixture(piece, driver.continuous, edges, is_bounded)))
+            if driver.shift:
+                models.append(Model(shift=driver.shift * total(piece, 1, rounded, "∫ kernel·control dt")))
+        return Model.sum(models)
+
+    def _formulas(self) -> Formulas:
+        driver = self._parameters.get("driver")
+        if driver:
+            return self._driven_formulas(driver)
+        if self._free_names:
+            return Formulas()
+        return summed(self._poisson_formulas(stretch) for stretch in self._stretches(FIRST_SHARPNESS))
+
+    def _poisson_formulas(self, stretch: Stretch) -> Formulas:
+        if not stretch.kernel.has(T):
+            if stretch.control.has(T):
+                return Formulas()
+            return from_levy(0, atoms={stretch.kernel: stretch.control * (stretch.high - stretch.low)})._known_formulas
+        law = self._inverted(stretch)
+        if law is None:
+            found = changed_variable(stretch, [expr for _, expr in derived("inverse", stretch.kernel, T)])
+            try:
+                law = from_levy(found[0], u, support=found[1:]) if found else None
+            except InputError:
+                law = None
+        return law._known_formulas if law else Formulas()
+
+    def _driven_formulas(self, driver: Law) -> Formulas:
+        kernel, control = self._parameters["kernel"], self._parameters["control"]
+        low, high = map(to_sympy, self._parameters["domain"])
+        t = sympy.Symbol("t", positive=True) if low.is_nonnegative else T
+
+        def integrals(integrand: Expr) -> list[Expr]:
+            return [expr for _, expr in derived("integral", replaced(integrand * control, {T: t}), t, low, high)]
+
+        if self._stationary and not driver._model(Rounder(FIRST_SHARPNESS)).shift:
+            return self._stationary._known_formulas
+        exponent, density = driver.exponent, driver.levy_density
+        exponents = [] if exponent is None else integrals(replaced(exponent, {s: s * kernel}))
+        densities = [] if density is None else integrals(replaced(density, {u: u / kernel}) / kernel)
+        return Formulas(
+            next((expr for expr in densities if density_agrees(self, expr)), None),
+            next((expr for expr in exponents if exponent_agrees(self, expr)), None),
+        )
+
+
+def _measure_of(stretch: Stretch, piece: Piece, rounded: Rounder) -> Fraction:
+    if stretch.control.has(T) or (stretch.high - stretch.low).is_infinite:
+        return total(piece, 0, rounded, "where the kernel is constant, ∫ control dt")
+    return rounded(stretch.control * (stretch.high - stretch.low))

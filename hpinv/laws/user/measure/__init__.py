@@ -1,0 +1,1 @@
+"""From a Lévy density to an exponent."""

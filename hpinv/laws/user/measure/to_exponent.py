@@ -1,0 +1,100 @@
+"""The exponent of a Lévy density: closed forms where its terms are recognised, quadrature where they are not."""
+
+from __future__ import annotations
+
+from dataclasses import replace
+from fractions import Fraction
+
+import sympy
+
+from ....exponents.base import Exponent
+from ....exponents.combine import SignedSum, added
+from ....exponents.logarithms import Logarithms
+from ....exponents.measure import Continuation, Measure
+from ....exponents.power import Power
+from ....exponents.truncated import MAX_POWER, Term, Truncated
+from ....exponents.wavy import WavyMeasure
+from ....numerics.context import ctx, fraction, precision, real
+from ....quadrature.segment import End, Piece
+from ....symbolic.evaluation.program import Program
+from ....symbolic.facts.pieces import Part, singular_points
+from ....symbolic.facts.waves import mean_and_frequency
+from ....symbolic.symbols import Expr, u
+from ....symbolic.terms import recognised
+from ...parameters import Rounder
+from .densities import Wrapped, callable_piece, check_integrable, expression_piece, real_valued
+
+_WHAT = "the Lévy density"
+
+
+def terms_of(parts: list[Part]) -> list[tuple[Expr, ...]] | None:
+    """(c, a, b, low, high) for every term, if each is a Lévy density by itself, up to its sign."""
+    found = []
+    for expr, low, high in parts:
+        terms = recognised(expr, u)
+        if terms is None:
+            return None
+        for (a, b), c in terms.items():
+            at_zero = low != 0 or not (a + 2).is_nonpositive
+            at_infinity = high != sympy.oo or (not b.is_negative if b != 0 else not (a + 1).is_nonnegative)
+            if not (at_zero and at_infinity) or any(v.is_number and not v.is_real for v in (a, b, c)):
+                return None
+            found.append((c, a, b, low, high))
+    return found
+
+
+def of_callable(function: Wrapped, low: Fraction, high: End) -> Exponent:
+    pieces = [callable_piece(function, low, high, _WHAT)]
+    _check_integrable(pieces)
+    return Measure(pieces, [Continuation(real_valued(function, _WHAT, "u", signed=True), float("inf"))])
+
+
+def of_parts(parts: list[Part], rounded: Rounder, recognise: bool) -> Exponent:
+    programs = [Program(part.expr, u) for part in parts]
+    pieces = [expression_piece(p, a, b, rounded, _WHAT) for p, (_, a, b) in zip(programs, parts)]
+    _check_integrable(pieces)
+    continuations = [
+        Continuation(real_valued(program, _WHAT, "u", signed=True), _reach(part, rounded))
+        for program, part in zip(programs, parts)
+    ]
+    found = terms_of(parts) if recognise else None
+    if found is None:
+        waves = mean_and_frequency(parts[-1].expr, u) if parts[-1].high == sympy.oo else None
+        if waves is None:
+            return Measure(pieces, continuations)
+        # The crests of the waves are no landmarks; the bumps of their mean are.
+        mean = expression_piece(Program(waves[0], u), parts[-1].low, parts[-1].high, rounded, _WHAT)
+        pieces[-1] = replace(pieces[-1], landmarks=mean.landmarks, widths=mean.widths)
+        return WavyMeasure(pieces, continuations, mean.density, Rounder(16)(waves[1]))
+    terms = [Term(rounded(c), rounded(a), rounded(b), rounded(low), rounded.end(high)) for c, a, b, low, high in found]
+    if not any(term.low or isinstance(term.high, Fraction) for term in terms):
+        closed = _on_half_line(terms, rounded)
+        return added(closed) if all(term.weight > 0 for term in terms) else SignedSum(closed, Measure(pieces))
+    if all(term.rate >= 0 and abs(term.power) <= MAX_POWER for term in terms):
+        return Truncated(pieces, terms)
+    return Measure(pieces, continuations)
+
+
+def _check_integrable(pieces: list[Piece]) -> None:
+    check_integrable(pieces, lambda u: u / (1 + u), "a Lévy measure needs ∫ min(1, u) Π(du) < ∞", "u")
+
+
+def _on_half_line(terms: list[Term], rounded: Rounder) -> list[Exponent]:
+    logarithms = [(term.weight, Fraction(0), 1 / term.rate) for term in terms if term.power == -1]
+    parts: list[Exponent] = [Logarithms(logarithms)] if logarithms else []
+    for weight, power, rate, _, _ in terms:
+        if power != -1:
+            rounded.has_rounded = True
+            with precision(rounded.bits + power.denominator.bit_length()):
+                factor = fraction(-real(weight) * ctx.gamma(real(power + 1)))
+            parts.append(Power(factor, -power - 1, rate, Fraction(1)))
+    return parts
+
+
+def _reach(part: Part, rounded: Rounder) -> End:
+    """The first singularity at or past the part's upper end."""
+    if part.high == sympy.oo:
+        return float("inf")
+    just_before = part.high - (part.high - part.low) / 1024
+    points = singular_points(part.expr, u, just_before, sympy.oo, rounded.bits)
+    return Rounder(rounded.bits)(points[0]) if points else float("inf")

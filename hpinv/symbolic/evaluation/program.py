@@ -1,0 +1,301 @@
+"""A sympy expression as a list of mpmath steps that keeps count of cancellation.
+
+`lambdify` would bind the global context, and would return (1 − e⁻ᵘ)/u² as noise near 0.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Callable
+from fractions import Fraction
+from typing import Any, NamedTuple
+
+import sympy
+from mpmath.libmp import NoConvergence
+
+from ...numerics import elementary
+from ...numerics.context import (
+    NO_SIZE,
+    Complex,
+    Real,
+    check_special_bits,
+    check_time,
+    ctx,
+    extra,
+    fraction,
+    mag,
+    precision,
+    real,
+    round_up,
+    two_to,
+)
+from ...numerics.errors import InputError, Unreachable, shown
+from ...numerics.exact import MAX_OCTAVES
+from ..symbols import Expr
+from . import functions
+
+Unwrap = Callable[[int, Complex], Complex]  # (step, principal logarithm) → logarithm on the wanted branch
+
+#: What mpmath raises where it cannot compute a value.
+FAILURES = (OverflowError, NoConvergence, ValueError, TypeError, NotImplementedError)
+
+_GUARD = 16
+_EXACT = -(1 << 30)  # in place of a loss: not even rounded, so a large argument amplifies nothing
+_DEEPEST_CANCELLATION = 1 << 14  # in bits; a sum that cancels further counts as zero
+
+
+class Undefined(Unreachable):
+    """The expression has no finite value at a point."""
+
+
+class Step(NamedTuple):
+    """`tracked` marks a logarithm, power or special function whose argument could cross a branch cut."""
+
+    kind: str
+    inputs: tuple[int, ...]
+    expr: Expr
+    detail: Any = None
+    tracked: bool = False
+
+
+class Program:
+    """Evaluates `expr` to the working precision, at a point that is taken as exact."""
+
+    def __init__(self, expr: Expr, variable: Expr | None = None) -> None:
+        self.expr, self.variable = expr, variable
+        self.steps: list[Step] = []
+        self._places: dict[Expr, int] = {}
+        self._constants: dict[int, dict[int, Complex]] = {}
+        self.result = self._compile(expr)
+        self._short = {index for index, step in enumerate(self.steps) if _is_short(step.expr)}
+
+    def __call__(self, point: Complex = None, unwrap: Unwrap | None = None) -> Complex:
+        return self.trace(point, unwrap)[self.result]
+
+    def trace(self, point: Complex, unwrap: Unwrap | None = None) -> list[Complex]:
+        """The value of every step. At a removable singularity, the values just beside it."""
+        try:
+            return self._settled(point, unwrap)
+        except ZeroDivisionError:
+            if point:
+                nudges = [ctx.ldexp(abs(point), -bits) for bits in (ctx.prec + 40, 2 * ctx.prec + 80)]
+                try:
+                    near, nearer = (self._settled(ctx.fadd(point, nudge, exact=True), unwrap) for nudge in nudges)
+                    if mag(near[self.result] - nearer[self.result]) < mag(near[self.result]) - ctx.prec + 4:
+                        return nearer
+                except ZeroDivisionError:
+                    pass
+            raise self._undefined(point) from None
+
+    def is_real(self, value: Complex) -> bool:
+        """Whether any imaginary part of a result is rounding."""
+        return not value.imag or mag(value.imag) < mag(value.real) - ctx.prec + 2
+
+    def _settled(self, point: Complex, unwrap: Unwrap | None) -> list[Complex]:
+        wanted, more = ctx.prec, _GUARD
+        deepest = _DEEPEST_CANCELLATION + 2 * wanted + (4 * min(abs(mag(point)), 1 << 17) if point else 0)
+        while True:  # `more` at least doubles, up to `deepest`
+            try:
+                with precision(wanted + more):
+                    values, lost = self._run(point, unwrap, zero_is_exact=more >= deepest)
+                if lost <= more - 4:
+                    return values
+            except FAILURES as error:
+                if isinstance(error, ValueError) and "pole" in str(error):
+                    raise ZeroDivisionError from None
+                raise self._undefined(point) from None
+            if more >= deepest:
+                raise Undefined(f"{shown(self.expr)} cancels beyond {deepest} bits")
+            check_time()
+            more = min(deepest, round_up(max(2 * more, lost + _GUARD), 32))
+
+    def _run(self, point: Complex, unwrap: Unwrap | None, zero_is_exact: bool) -> tuple[list[Complex], int]:
+        """One pass. Beside each value goes the number of bits that it has lost."""
+        constants = self.constants()
+        values: list[Complex] = []
+        losses: list[int] = []
+        for index, (kind, inputs, _, detail, tracked) in enumerate(self.steps):
+            lost = 0
+            if kind == "variable":
+                value, lost = point, _EXACT
+            elif kind == "constant":
+                value, lost = constants[index], _EXACT if index in self._short else 0
+            elif kind == "add":
+                value = values[inputs[0]]
+                for i in inputs[1:]:
+                    value += values[i]
+                size = max(mag(values[i]) + max(0, losses[i]) for i in inputs)
+                if not (value or zero_is_exact) and size != NO_SIZE:
+                    value = two_to(size - ctx.prec)  # all noise, which matters only if it reaches the result
+                lost = size - mag(value) + 1 if value else 0
+            elif kind == "multiply":
+                value, lost = values[inputs[0]], losses[inputs[0]]
+                for i in inputs[1:]:
+                    value, lost = value * values[i], max(lost, losses[i])
+                if lost < 0 and sum(getattr(values[i], "bc", ctx.prec) for i in inputs) > ctx.prec:
+                    lost = 0
+            else:
+                z, lost = values[inputs[0]], losses[inputs[0]]
+                follow = unwrap if tracked else None
+                if kind == "whole power":
+                    value, lost = (
+                        (1 / z if detail == -1 else elementary.tame(z) ** detail),
+                        max(0, lost) + abs(detail).bit_length(),
+                    )
+                elif kind == "exp":
+                    value = elementary.exp(z)
+                    lost = max(0, lost + mag(z)) if mag(z) < 1 << 16 else 0
+                elif kind == "log":
+                    value = _logarithm(z, index, follow)
+                    if not (value or zero_is_exact):
+                        value = two_to(-ctx.prec)
+                    lost = max(0, max(0, lost) - mag(value)) if value else 0
+                elif kind == "power":
+                    value, lost = _power(z, values[inputs[1]], detail, index, follow, lost)
+                else:
+                    value, lost = special_value(detail, [values[i] for i in inputs], [losses[i] for i in inputs])
+                    if follow:
+                        _stay_off_cut(detail, values[inputs[detail.argument]], index, follow)
+            values.append(value)
+            losses.append(lost)
+        return values, losses[self.result]
+
+    def constants(self) -> dict[int, Complex]:
+        if ctx.prec not in self._constants:
+            if len(self._constants) > 16:
+                self._constants.clear()
+            steps = enumerate(self.steps)
+            self._constants[ctx.prec] = {i: step.detail() for i, step in steps if step.kind == "constant"}
+        return self._constants[ctx.prec]
+
+    def _undefined(self, point: Complex) -> Undefined:
+        where = "" if point is None else f" at {self.variable} = {ctx.nstr(point, 8)}"
+        return Undefined(f"{shown(self.expr)} has no finite value that mpmath can compute{where}")
+
+    def _compile(self, expr: Expr) -> int:
+        if expr not in self._places:
+            simpler = functions.reduced(expr) if expr.is_Function else None
+            if simpler is not None:
+                self._places[expr] = self._compile(simpler)
+            else:
+                step = self._step(expr)
+                self._places[expr] = len(self.steps)
+                self.steps.append(step)
+        return self._places[expr]
+
+    def _step(self, expr: Expr) -> Step:
+        if expr == self.variable:
+            return Step("variable", (), expr)
+        if expr.is_Atom or (self.variable is not None and not expr.has(self.variable)):
+            return Step("constant", (), expr, _atom(expr) if expr.is_Atom else Program(expr))
+        if expr.is_Add or expr.is_Mul:
+            return Step("add" if expr.is_Add else "multiply", tuple(map(self._compile, expr.args)), expr)
+        if isinstance(expr, sympy.exp):
+            return Step("exp", (self._compile(expr.args[0]),), expr)
+        if isinstance(expr, sympy.log):
+            return Step("log", (self._compile(expr.args[0]),), expr, None, self._may_wind(expr.args[0]))
+        if expr.is_Pow:
+            base, power = expr.args
+            if power.is_Integer:
+                return Step("whole power", (self._compile(base),), expr, int(power))
+            if self.variable is not None and power.has(self.variable):
+                return Step("exp", (self._compile(power * sympy.log(base, evaluate=False)),), expr)
+            halves = int(2 * power) if (2 * power).is_Integer else None
+            return Step("power", (self._compile(base), self._compile(power)), expr, halves, self._may_wind(base))
+        found = functions.special(expr) if expr.is_Function else None
+        if found is None:
+            raise InputError(
+                f"{type(expr).__name__} in {shown(self.expr)} is not a function that hpinv can evaluate here; "
+                "write it in other functions, or pass a density as an mpmath callable"
+            )
+        tracked = found[0].cut is not None and self.variable is not None
+        tracked = tracked and found[1][found[0].argument].has(self.variable)
+        return Step("special", tuple(map(self._compile, found[1])), expr, found[0], tracked)
+
+    def _may_wind(self, expr: Expr) -> bool:
+        """False for a·s + b with a > 0, which stays in the upper half-plane with s."""
+        if self.variable is None or not expr.has(self.variable):
+            return False
+        slope, rest = expr.as_independent(self.variable, as_Add=True)[1].as_independent(self.variable, as_Add=False)
+        return not (rest == self.variable and slope.is_positive)
+
+
+def constant(expr: Expr, bits: int, allow_complex: bool = False) -> Fraction:
+    """A real constant, rounded to `bits` bits unless it is rational. A complex one, if allowed, gives its modulus."""
+    if expr.is_Rational:
+        return Fraction(int(expr.p), int(expr.q))
+    program = Program(expr)
+    with precision(bits):
+        try:
+            value = program()
+        except Undefined as error:
+            raise InputError(str(error)) from None
+        if not program.is_real(value):
+            if not allow_complex:
+                raise InputError(f"{shown(expr)} is not a real number")
+            value = abs(value)
+        if value and abs(mag(value)) > MAX_OCTAVES:
+            raise InputError(f"{shown(expr)} is too large or too small to work with")
+        return fraction(+value.real)
+
+
+def _is_short(expr: Expr) -> bool:
+    """Whether a constant is exact at every working precision."""
+    return bool(expr.is_Rational and abs(expr.p) < 1 << _GUARD and not expr.q & (expr.q - 1))
+
+
+def _atom(expr: Expr) -> Callable[[], Complex]:
+    name = type(expr).__name__
+    if expr.is_Rational or expr.is_Float:
+        exact = sympy.Rational(expr)
+        number = Fraction(int(exact.p), int(exact.q))
+        return lambda: real(number)
+    if name in functions.CONSTANTS:
+        return lambda: +getattr(ctx, functions.CONSTANTS[name])
+    if expr is sympy.I:
+        return lambda: ctx.mpc(0, 1)
+    raise InputError(f"an expression contains {expr}, which is not a finite number")
+
+
+def _logarithm(z: Complex, index: int, unwrap: Unwrap | None) -> Complex:
+    if not z:
+        raise ZeroDivisionError
+    return unwrap(index, elementary.log(z)) if unwrap else elementary.log(z)
+
+
+def _power(
+    z: Complex, power: Real, halves: int | None, index: int, unwrap: Unwrap | None, lost: int
+) -> tuple[Complex, int]:
+    if not z:
+        if power.real <= 0:
+            raise ZeroDivisionError
+        return z, 0
+    lost = max(0, lost) + max(0, mag(power))
+    if halves is not None and unwrap is None:
+        return ctx.sqrt(z) if halves == 1 else ctx.sqrt(z) ** halves, lost
+    exponent = power * _logarithm(z, index, unwrap)
+    return elementary.exp(exponent), max(lost, mag(exponent))
+
+
+def special_value(function: functions.Special, arguments: list[Complex], losses: list[int]) -> tuple[Complex, int]:
+    """The value of a call, and the bits that it has lost."""
+    size = max(mag(z) for z in arguments)
+    # mpmath loops over the order of some functions, and over the working bits, where no time limit reaches.
+    orders = arguments[1:] if function.argument == 0 else arguments[:-1]
+    if size > 1 << 16 or any(mag(order) > 15 for order in orders):
+        raise OverflowError
+    check_special_bits()
+    with extra(0):  # some of mpmath's functions leave the precision raised when they fail
+        value = function.evaluate(*map(elementary.tame, arguments))
+    if not ctx.isfinite(value):
+        raise ZeroDivisionError
+    # The logarithmic derivative grows at most like z² (erfc), except near a zero.
+    lost = max(0, max(losses) + 2 * max(0, size))
+    if function.has_zeros and value and mag(arguments[-1]) > -2:
+        lost += max(0, -mag(value))
+    return value, lost
+
+
+def _stay_off_cut(function: functions.Special, z: Complex, index: int, unwrap: Unwrap) -> None:
+    """Let the walker watch the argument: mpmath knows only the principal branch."""
+    assert function.cut is not None
+    _logarithm(function.cut(z), index, unwrap)

@@ -1,0 +1,54 @@
+"""Densities that oscillate for ever, such as (1 − cos u)/u^(5/2). Their tails are integrated by their mean."""
+
+from __future__ import annotations
+
+import sympy
+
+from ..symbols import Expr
+from ..terms import MOST_TERMS, OtherShape, collected, linear
+
+_WAVES = {"sin", "cos", "tan", "cot", "sec", "csc", "sinc", "Si", "Ci", "besselj", "bessely", "fresnels", "fresnelc"}
+_SOMETIMES_WAVES = {"airyai", "airybi", "airyaiprime", "airybiprime", "hyper", "meijerg", "gamma", "zeta"}
+Spectrum = dict[Expr, Expr]  # ω → the coefficient of e^(iωu)
+
+
+def may_oscillate(expr: Expr, variable: Expr) -> bool | None:
+    """None where it depends on the parameters of a function."""
+    calls = {type(call).__name__ for call in expr.atoms(sympy.Function) if call.has(variable)}
+    return True if calls & _WAVES or expr.has(sympy.I) else None if calls & _SOMETIMES_WAVES else False
+
+
+def mean_and_frequency(expr: Expr, variable: Expr) -> tuple[Expr, Expr] | None:
+    """The part that does not oscillate, and the lowest frequency of the rest.
+
+    None unless the expression is a polynomial in sines and cosines of straight lines.
+    """
+    try:
+        spectrum = _spectrum(expr, variable)
+    except OtherShape:
+        return None
+    frequencies = [omega for omega in spectrum if omega.is_positive]
+    return (spectrum.get(sympy.S.Zero, sympy.S.Zero), sympy.Min(*frequencies)) if frequencies else None
+
+
+def _spectrum(expr: Expr, variable: Expr) -> Spectrum:
+    waves = expr.atoms(sympy.sin, sympy.cos, sympy.sinc)
+    if not any(wave.has(variable) and linear(wave.args[0], variable) for wave in waves):
+        return {sympy.S.Zero: expr}
+    if isinstance(expr, sympy.sinc):
+        return _spectrum(sympy.sin(expr.args[0]) / expr.args[0], variable)
+    if expr in waves and (line := linear(expr.args[0], variable)):
+        half = sympy.S.Half if isinstance(expr, sympy.cos) else -sympy.I / 2
+        return {
+            line[1]: half * sympy.exp(sympy.I * line[0]),
+            -line[1]: half.conjugate() * sympy.exp(-sympy.I * line[0]),
+        }
+    if expr.is_Add:
+        return collected([item for term in expr.args for item in _spectrum(term, variable).items()])
+    if expr.is_Mul or (expr.is_Pow and expr.exp.is_Integer and 0 < expr.exp < MOST_TERMS):
+        spectrum = {sympy.S.Zero: sympy.S.One}
+        for factor in expr.args if expr.is_Mul else [expr.base] * int(expr.exp):
+            other = _spectrum(factor, variable)
+            spectrum = collected([(a + b, c * d) for a, c in spectrum.items() for b, d in other.items()])
+        return spectrum
+    raise OtherShape

@@ -1,0 +1,1 @@
+"""Deriving closed forms."""
