@@ -7,7 +7,7 @@ from fractions import Fraction
 from typing import Any, NamedTuple
 
 from ..numerics.cancellation import lost_bits, settled
-from ..numerics.context import Complex, Real, check_time, ctx, extra, mag, octave, precision, real, two_to
+from ..numerics.context import Complex, Real, check_time, ctx, extra, mag, octave, real, two_to
 from ..numerics.errors import Unknown
 from ..numerics.expansion import Expansion
 from ..numerics.memo import Memo, cached
@@ -136,7 +136,7 @@ class _Excess(Exponent):
         return self._difference(s)[0]
 
     def line(self, c: Real, h: Real, start: int, stop: int) -> list[Complex]:
-        with precision(self._difference(c)[1]):
+        with extra(self._difference(c)[1]):
             mass = self._whole.mass()
             return [value - mass for value in self._whole.line(c, h, start, stop)]
 
@@ -147,6 +147,8 @@ class _Excess(Exponent):
         return self._whole.floor(unit)
 
     def _difference(self, s: Real) -> tuple[Real, int]:
+        """With the extra bits that it took."""
+
         def compute() -> tuple[Real, int]:
             mass = self._whole.mass()
             difference = self._whole.value(s) - mass

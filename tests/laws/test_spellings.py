@@ -75,3 +75,4 @@ def test_a_negative_binomial_number_of_narrow_claims():
         1,
     )
     ref.assert_right(law.sf(9, digits=15), truth.truth("sf", 9, 15), 15)
+    ref.assert_right(law.pdf("2.5", digits=25), truth.truth("pdf", "2.5", 25), 25)
