@@ -21,6 +21,7 @@ from .routes.choice import Method
 _ROUGH_BITS = 26  # the fewest at which the error estimates are sound
 _MAX_STEPS = 400
 _MOST_RETREATS = 2  # from points where the function could not be had
+_PAST_SCALES = 32  # octaves, after which a finite part of the measure has all but reached its mass
 _LEVEL = 16  # φ counts as level where it gains less than this fraction of itself in an octave
 _HANDOVER_BITS = 12  # of the level, from which plain Newton steps are safe
 _RETREAT = 0.6  # of the last step; not a half, which on a lattice could land on the next jump
@@ -130,6 +131,10 @@ def _start(search: _Search) -> Real:
         except Unknown:
             level = ctx.one
         wanted = -log1p(-real(search.p)) if search.kind == "sf" else level
+        # A weak term may take a million octaves to lift φ to 1, though the quantile lies among the other jumps.
+        own = wanted if search.kind == "sf" else -ctx.ln(real(search.p))
+        if own < level and own < exponent.value(two_to(exponent.octaves + _PAST_SCALES)) < level:
+            level = own
         for _ in range(_MAX_STEPS):
             s = _crossing(exponent, level)
             height = exponent.value(s)

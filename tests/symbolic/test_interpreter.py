@@ -1,9 +1,9 @@
 """The interpreter in which sympy works."""
 
 import os
+import select
 import subprocess
 import sys
-import time
 from pathlib import Path
 
 import pytest
@@ -45,13 +45,15 @@ def test_a_frozen_or_embedding_program_is_not_started_again(name, value, monkeyp
     assert answers() == []
 
 
-@pytest.mark.skipif(os.name != "posix", reason="needs a named pipe")
+@pytest.mark.skipif(sys.platform != "linux", reason="waits on a named pipe")
 def test_it_ends_with_a_killed_parent(tmp_path):
     os.mkfifo(pipe := tmp_path / "pipe")
-    work = f"import time; held = open({str(pipe)!r}, 'w'); time.sleep(100)"
-    program = f"from hpinv.symbolic.interpreter import results; results(exec, ({work!r}, {{}}), 100)"
-    with subprocess.Popen([sys.executable, "-c", program], cwd=ROOT) as parent, open(pipe) as held:
+    work = f"import time; held = open({str(pipe)!r}, 'w'); print(file=held, flush=True); time.sleep(300)"
+    program = f"from {interpreter.__name__} import results; results(exec, ({work!r}, {{}}), 300)"
+    with (
+        open(os.open(pipe, os.O_RDONLY | os.O_NONBLOCK), "rb", buffering=0) as held,
+        subprocess.Popen([sys.executable, "-c", program], cwd=ROOT) as parent,
+    ):
+        has_started = select.select([held], [], [], 60)[0] and held.read(1)
         parent.kill()
-        parent.wait()
-        start = time.monotonic()
-        assert held.read() == "" and time.monotonic() < start + 90  # closed by its end, long before its sleep's
+        assert has_started and select.select([held], [], [], 60)[0] and held.read(1) == b""  # closed by its end
