@@ -145,14 +145,12 @@ def power_cumulant(weight, alpha, scale, n):
 
 
 def lattice_quantile(law, span, function, level):
-    k = 0
-    while (
-        (law.cdf(real(k * span + span / 2)) < level)
-        if function == "ppf"
-        else (law.sf(real(k * span + span / 2)) > level)
-    ):
-        k += 1
-    return real(k * span)
+    total = mpf(0)
+    with mp.workprec(mp.prec - mp.mag(level)):
+        for k, mass in enumerate(law.masses()):
+            total += mass
+            if total >= (level if function == "ppf" else 1 - level):
+                return real(k * span)
 
 
 def bessel_k(order, z):

@@ -12,7 +12,7 @@ from ...numerics.estimate import Estimate, Task, better, failure
 from ..guards.ripples import Demand, demand
 from ..images import Image
 from ..saddle import FEWEST_BITS, Saddle
-from . import contour, post_widder
+from . import circle, contour, post_widder
 from .post_widder import PostWidder
 
 Method: TypeAlias = Literal["auto", "contour"] | PostWidder
@@ -48,7 +48,10 @@ def inversion(image: Image, x: Fraction, power: int, method: Method, terms: int 
     saddle = Saddle(image, x, power)
 
     def attempt(tolerance: Real) -> Estimate:
-        ripple, bits, is_on_a_spike = demand(saddle, tolerance) if saddle.ceiling > tolerance else Demand()
+        is_needed = saddle.ceiling > tolerance
+        if is_needed and not isinstance(method, PostWidder) and (closed := circle.invert(saddle, tolerance)):
+            return _within_chernoff(saddle, closed)
+        ripple, bits, is_on_a_spike = demand(saddle, tolerance) if is_needed else Demand()
         allowed = ctx.ldexp(tolerance, -bits)
         # Far below the tolerance, the bound at the saddle is an answer.
         bound = min(saddle.ceiling, ctx.ldexp(saddle.size, _SADDLE_DOUBT + power * power.bit_length() + bits))

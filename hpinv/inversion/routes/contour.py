@@ -57,6 +57,10 @@ def depth_for(saddle: Saddle, tolerance: Real) -> int:
     wanted = max(FEWEST_BITS, mag(saddle.size) - mag(tolerance))
     spread = wanted.bit_length() + 2  # the filtered sum resolves detail this many octaves finer than the width
     depth = wanted + _DEPTH_MARGIN + spread + saddle.power * spread
+    return rounded_depth(depth)
+
+
+def rounded_depth(depth: int) -> int:
     return round_up(depth, 8 * _coarseness(depth))
 
 
@@ -91,7 +95,7 @@ def invert(saddle: Saddle, tolerance: Real, ripple: Real, max_terms: int = MAX_T
     return best
 
 
-def _choose_line(saddle: Saddle, depth: int) -> Line:
+def choose_line(saddle: Saddle, depth: int) -> Line:
     """Moving right by L/P damps the image at x + P by e^(−L). The one at x − P vanishes if P > x.
 
     A shorter P will do while E rises by less than 2L over 4L/P: that damps the left image by e^(−L) too,
@@ -109,7 +113,7 @@ def _choose_line(saddle: Saddle, depth: int) -> Line:
 
 def _on_line(saddle: Saddle, tolerance: Real, depth: int, ripple: Real, max_terms: int) -> tuple[Estimate, int]:
     """The best sum on one line, and the bits by which the line itself falls short, if it does."""
-    line = _choose_line(saddle, depth)
+    line = choose_line(saddle, depth)
     best = failure(_TOO_ROUGH.format(max_terms), NAME)
     re: list[int] = []
     im: list[int] = []
