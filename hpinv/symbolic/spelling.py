@@ -31,7 +31,7 @@ def respelt(expr: Expr, variable: Expr) -> Expr:
     if expr.is_Add:
         return _factored(expr, variable)
     if expr.is_Mul:
-        return _off_the_denominator(expr, variable)
+        return _with_expint(expr, variable) or _off_the_denominator(expr, variable)
     if isinstance(expr, sympy.log):
         return _opened(expr.args[0], variable)
     if isinstance(expr, sympy.besseli | sympy.besselj | sympy.lowergamma) and not expr.args[0].has(variable):
@@ -64,6 +64,27 @@ def _off_the_denominator(product: Expr, variable: Expr) -> Expr:
     if not free:
         return product
     return sympy.Add(*free.values(), sympy.Add(*(term for term in terms if term not in free)) * quotient)
+
+
+def _with_expint(product: Expr, variable: Expr) -> Expr | None:
+    """sympy writes Eᵥ(z) of half-integer order as erfc √z and a polynomial, which cancel. This undoes that.
+
+    It goes up from √π·erfc √z = √z·E(½, z) by z·Eᵥ = e⁻ᶻ − ν·Eᵥ₊₁, until the power of z is used up.
+    """
+    factors = sympy.Mul.make_args(product)
+    call = next((f for f in factors if isinstance(f, sympy.erfc) and f.has(variable)), None)
+    count = next((f.exp + sympy.S.Half for f in factors if f.is_Pow and f.base == variable), sympy.S.Zero)
+    if call is None or not (count.is_Integer and 0 < count <= _MOST_TERMS):
+        return None
+    root, shape = call.args[0].as_independent(variable, as_Add=False)
+    if shape != sympy.sqrt(variable) or not root.is_positive:
+        return None
+    z, terms = root**2 * variable, []
+    weight = product / call / variable ** (count - sympy.S.Half) * root ** (1 - 2 * count) / sympy.sqrt(sympy.pi)
+    for k in range(count):
+        terms.append(weight * z ** (count - 1 - k) * sympy.exp(-z))
+        weight *= -(k + sympy.S.Half)
+    return sympy.Add(*terms, weight * sympy.expint(count + sympy.S.Half, z, evaluate=False))
 
 
 def _primitive(product: Expr) -> Expr:

@@ -48,6 +48,13 @@ def test_far_tails_and_moments_of_special_functions(text, phi, x):
         ref.assert_right(law.cumulant(3, digits=10), mpmath.diff(phi, mpf("1e-40"), 3, h=mpf("1e-45")).real, 10)
 
 
+def test_pareto_claims_of_half_integer_order():
+    """sympy expands their transform into terms that cancel."""
+    law = hpinv.from_exponent("2*(1 - 7/2*exp(3*s)*expint(9/2, 3*s)) + 1 - 1/((1 + s/100)*(1 + s/120))")
+    truth = mix.Talbot(lambda s: 3 - 7 * mpmath.hyperu(1, -2.5, 3 * s) - 1 / ((1 + s / 100) * (1 + s / 120)), None)
+    ref.assert_right(law.sf("0.05", digits=8), truth.truth("sf", "0.05", 8), 8)
+
+
 def test_a_term_that_is_exactly_zero_at_a_point_does_not_stop_a_quantile():
     """log s, from the opened logarithm, vanishes at s = 1."""
     value = hpinv.from_exponent("-log(2*s^(6/5)*besselk(12/5, 2*sqrt(s))/gamma(12/5))").ppf("0.01", digits=8)
