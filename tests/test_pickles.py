@@ -43,7 +43,7 @@ def test_they_load_before_hpinv_is_imported():
 
 @pytest.mark.parametrize("protocol", [0, 2, pickle.HIGHEST_PROTOCOL])
 def test_new_pickles_name_only_the_public_surface(stored, protocol):
-    things = [*stored["laws"].values(), stored["callable"], stored["value"]]
+    things = [*stored["laws"].values(), *map(stored.get, ("callable", "value", "table", "method"))]
     data, modules = pickle.dumps(things, protocol), set()
 
     class Watching(pickle.Unpickler):

@@ -108,7 +108,12 @@ def _opened(argument: Expr, variable: Expr) -> Expr:
         return argument.exp * _opened(argument.base, variable)
     if argument.is_Mul and (positive := [factor for factor in argument.args if _is_positive(factor, variable)]):
         rest = sympy.Mul(*(factor for factor in argument.args if factor not in positive))
-        return sympy.Add(*(_opened(factor, variable) for factor in positive), sympy.log(rest))
+        return sympy.Add(*(_opened(factor, variable) for factor in positive), _opened(rest, variable))
+    factors = (factor for term in sympy.Add.make_args(argument) for factor in sympy.Mul.make_args(term))
+    rises = {f for f in factors if isinstance(f, sympy.exp) and f.has(variable) and _is_positive(f.args[0], variable)}
+    if argument.is_Add and len(rises) == 1:  # what is left stays near a constant, and is easy to enclose
+        (rise,) = rises
+        return rise.args[0] + sympy.log(sympy.Add(*(term / rise for term in argument.args)))
     return sympy.log(argument)
 
 

@@ -48,6 +48,17 @@ def test_far_tails_and_moments_of_special_functions(text, phi, x):
         ref.assert_right(law.cumulant(3, digits=10), mpmath.diff(phi, mpf("1e-40"), 3, h=mpf("1e-45")).real, 10)
 
 
+def test_a_rising_exponential_under_a_logarithm():
+    law = hpinv.from_exponent("log((43*exp(sqrt(s)) - 33)*exp(-sqrt(s))/10)")
+    truth = mix.Compound(
+        lambda: mix.negative_binomial_masses(Fraction(1), Fraction(33, 10)),
+        lambda k: ref.LevyLaw(k * k) if k else Fraction(0),
+        4,
+        0,
+    )
+    ref.assert_right(law.sf(24, digits=31), truth.truth("sf", 24, 31), 31)
+
+
 def test_pareto_claims_of_half_integer_order():
     """sympy expands their transform into terms that cancel."""
     law = hpinv.from_exponent("2*(1 - 7/2*exp(3*s)*expint(9/2, 3*s)) + 1 - 1/((1 + s/100)*(1 + s/120))")

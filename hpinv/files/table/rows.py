@@ -5,11 +5,11 @@ from __future__ import annotations
 import html
 import os
 from collections.abc import Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any, NamedTuple, SupportsIndex
 
 from ...laws.parameters import Exact, spelt_out
-from ...numerics.pickling import portable
+from ...numerics.pickling import portable, public
 from ...numerics.value import Value
 from . import writing
 
@@ -47,6 +47,16 @@ class Table:
     def converged(self) -> bool:
         """Whether every value has all its digits."""
         return all(value.converged for row in self.rows for value in row.values.values())
+
+    def __copy__(self) -> Table:
+        return replace(self)
+
+    def __reduce_ex__(self, protocol: SupportsIndex) -> tuple[Any, ...]:
+        rows = portable(tuple(map(tuple, self.rows)), int(protocol))
+        return public(Table), (self.law, self.digits, self.functions, ()), {"rows": rows}
+
+    def __setstate__(self, state: dict[str, Any]) -> None:
+        vars(self).update(state, rows=tuple(Row(*row) for row in state["rows"]))
 
     def __len__(self) -> int:
         return len(self.rows)

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import math
 from collections.abc import Iterator, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import astuple, dataclass, replace
 from functools import lru_cache
 from itertools import pairwise
 from typing import Any
@@ -15,6 +15,7 @@ from ...numerics.elementary import exp
 from ...numerics.errors import InputError, Unreachable, shown
 from ...numerics.estimate import Estimate, better, failure
 from ...numerics.exact import MAX_DIGITS, whole_number
+from ...numerics.pickling import public
 from ...numerics.series import Series
 from ..images import Image
 from ..saddle import FEWEST_BITS, Saddle
@@ -69,6 +70,9 @@ class PostWidder:
             object.__setattr__(self, "orders", checked_orders(self.orders))
             if self.max_order is not None and self.orders[-1] > self.max_order:
                 raise InputError(f"orders go up to {self.orders[-1]}, past max_order={self.max_order}")
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        return public(type(self)), astuple(self)
 
 
 def check_extrapolation(name: object, argument: str) -> None:

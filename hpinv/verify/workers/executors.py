@@ -60,7 +60,7 @@ def _outcome(future: futures.Future[Any]) -> Row | Exception:
         return ChildProcessError("a task was cancelled on the executor")
     error = future.exception()
     if isinstance(error, ModuleNotFoundError):
-        return ChildProcessError(f"a worker lacks the module {error.name or error}; install hpinv on every worker")
+        return ChildProcessError(f"a worker lacks the module {error.name or error}; install this hpinv on every worker")
     if error:
         return error if isinstance(error, InputError) else ChildProcessError(f"a task failed: {in_a_line(error)}")
     result = future.result()
