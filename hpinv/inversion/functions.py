@@ -40,7 +40,8 @@ def value(model: Model, kind: Kind, x: Fraction | float, derivative: int, method
     except Unreachable as stop:
         return failure(str(stop))
     # A derivative can be truly zero, and so can a density where the Lévy measure has gaps.
-    may_vanish = derivative or (kind == "pdf" and model.jumps.facts.features)
+    facts = model.jumps.facts
+    may_vanish = derivative or (kind == "pdf" and (facts.edges or (facts.bumps and facts.ripples == "unknown")))
     estimate = task.solve(bits, 2 * bits + _ZERO_DEPTH if may_vanish else _DEEPEST)
     estimate = replace(estimate, bits=max(estimate.bits, _closeness(model, x)))
     return estimate if derivative else _in_range(model, kind, x, estimate)

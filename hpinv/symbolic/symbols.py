@@ -52,7 +52,8 @@ def replaced(expr: Expr, changes: Mapping[Expr, Expr]) -> Expr:
     arguments = [replaced(argument, changes) for argument in expr.args]
     if all(new is old for new, old in zip(arguments, expr.args)):
         return expr
-    if isinstance(expr, sympy.Pow | sympy.log | sympy.exp) and is_heavy(sympy.Tuple(*arguments)):
+    asks_signs = isinstance(expr, sympy.Pow | sympy.log | sympy.exp) or (expr.is_Mul and expr.has(sympy.exp))
+    if asks_signs and is_heavy(sympy.Tuple(*arguments)):
         return expr.func(*arguments, evaluate=False)
     return power(*arguments) if expr.is_Pow else expr.func(*arguments)
 

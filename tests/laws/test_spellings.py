@@ -94,3 +94,22 @@ def test_a_negative_binomial_number_of_narrow_claims():
     )
     ref.assert_right(law.sf(9, digits=15), truth.truth("sf", 9, 15), 15)
     ref.assert_right(law.pdf("2.5", digits=25), truth.truth("pdf", "2.5", 25), 25)
+
+
+def test_a_sum_of_inverse_gamma_laws():
+    """On this line, a step of the walk along the logarithm is just as long as the way that is left."""
+    first, second = "-log(2*(s/2)^(5/4)*besselk(5/2, sqrt(2*s))/gamma(5/2))", "-log(343*s^4*besselk(8, sqrt(28*s))/360)"
+    law = 2 * hpinv.from_exponent(first) + 2 * hpinv.from_exponent(second)
+
+    def phi(s):
+        root = mpmath.sqrt(s)
+        bessel = 343 * (2 * s) ** 4 * mix.bessel_k(8, mpmath.sqrt(56) * root) / 360
+        return 2 * root - mpmath.log((1 + 2 * root + 4 * s / 3) * bessel)
+
+    truth = mix.Talbot(phi, None).truth("sf", "1.82996", 10)
+    ref.assert_right(law.sf("1.82996", digits=10, method="contour"), truth, 10)
+
+
+def test_far_left_of_a_narrow_claim():
+    law, truth = hpinv.from_exponent("(1 - (1 + s/600)^-890)/10^6"), ref.PoissonGamma("1e-6", 0, 890, "1/600")
+    ref.assert_right(law.pdf("0.25", digits=9), truth.truth("pdf", "0.25", 9), 9)

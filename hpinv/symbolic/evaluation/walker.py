@@ -12,6 +12,7 @@ from .boxes import Enclosure, with_inputs
 from .program import Program
 
 _MAX_STEPS = 4000  # between two points that are asked for
+_STRETCH = 1.25  # of a last step; the one before could otherwise end on the target, and leave a box of no size
 
 
 class Walker:
@@ -49,7 +50,7 @@ class Walker:
             return self._arrive(target, None)
         for _ in range(_MAX_STEPS):
             gap = target - self.here
-            is_last = abs(gap) <= self._stride
+            is_last = abs(gap) <= self._stride * _STRETCH
             with extra(0 if is_last else mag(self.here) - mag(self._stride)):
                 point = target if is_last else self.here + gap * (self._stride / abs(gap))
             try:
