@@ -8,14 +8,22 @@ from typing import TYPE_CHECKING, Any
 
 from .inversion.routes.post_widder import PostWidder
 from .laws.catalogue import Constructors as _Constructors
+from .laws.families.anderson_darling import AndersonDarling
 from .laws.families.chi_squared import ChiSquared
+from .laws.families.cramer_von_mises import CramerVonMises
 from .laws.families.gamma import Gamma
+from .laws.families.generalized_inverse_gaussian import GeneralizedInverseGaussian
 from .laws.families.inverse_gaussian import InverseGaussian
+from .laws.families.mittag_leffler import MittagLeffler
+from .laws.families.negative_binomial import NegativeBinomial
 from .laws.families.ou_gamma import OUGamma
 from .laws.families.ou_poisson import OUPoisson
+from .laws.families.poisson import Poisson
+from .laws.families.polya_gamma import PolyaGamma
 from .laws.families.stable import Stable
 from .laws.families.stable_mixture import StableMixture
 from .laws.families.tempered_stable import TemperedStable
+from .laws.families.tweedie import Tweedie
 from .laws.families.uniform_mixture import UniformMixture
 from .laws.law import Law
 from .laws.paper import approximant, extrapolate, nninfdiv
@@ -43,14 +51,22 @@ _put_up_signposts()
 __all__ = [
     # Laws
     "Law",
+    "AndersonDarling",
     "ChiSquared",
+    "CramerVonMises",
     "Gamma",
+    "GeneralizedInverseGaussian",
     "InverseGaussian",
+    "MittagLeffler",
+    "NegativeBinomial",
     "OUGamma",
     "OUPoisson",
+    "Poisson",
+    "PolyaGamma",
     "Stable",
     "StableMixture",
     "TemperedStable",
+    "Tweedie",
     "UniformMixture",
     "from_exponent",
     "from_levy",

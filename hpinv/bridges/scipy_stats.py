@@ -5,6 +5,7 @@ from __future__ import annotations
 import math
 from collections.abc import Callable
 from fractions import Fraction
+from functools import partial
 from typing import Any
 
 import numpy
@@ -13,8 +14,8 @@ from scipy import stats
 from ..numerics.context import ctx, exclusive, precision
 from ..numerics.errors import ConvergenceError
 from ..numerics.estimate import NEAR_ZERO
-from .atoms import over_atoms
-from .variates import variates
+from .atoms import is_discrete, lattice_of, meant_by, over_atoms
+from .variates import discrete_variates, variates
 
 _DIGITS = 17
 
@@ -25,6 +26,9 @@ def frozen(law: Any) -> Any:
         has_atom = bool(law.atom(digits=1))
     except ConvergenceError:
         has_atom = True
+    shift, span = lattice_of(law)
+    if is_discrete(law) and span and shift.denominator == span.denominator == 1 and abs(shift) < 2**53:
+        return _Count(law=law, a=int(shift), name="hpinv")()
     return _Distribution(law=law, has_atom=has_atom, a=_not_below(end) if has_atom else float(end), name="hpinv")()
 
 
@@ -76,6 +80,23 @@ class _Distribution(stats.rv_continuous):
 
     _pdf, _cdf, _sf = _doubles("pdf"), _doubles("cdf"), _doubles("sf")
     _logpdf, _logcdf, _logsf = _doubles("logpdf"), _doubles("logcdf"), _doubles("logsf")
+
+    def freeze(self, *arguments: Any, **options: Any) -> Any:
+        frozen = super().freeze(*arguments, **options)
+        loc, scale = self._parse_args(*arguments, **options)[1:]
+        frozen.pmf, frozen.logpmf = (partial(f, loc=loc, scale=scale) for f in (frozen.dist.pmf, frozen.dist.logpmf))
+        return frozen
+
+    def pmf(self, x: Any, loc: Any = 0, scale: Any = 1) -> Any:
+        return self._at_atoms(self.law.pmf, (numpy.asarray(x) - loc) / scale)
+
+    def logpmf(self, x: Any, loc: Any = 0, scale: Any = 1) -> Any:
+        return self._at_atoms(self.law.logpmf, (numpy.asarray(x) - loc) / scale)
+
+    def _at_atoms(self, function: Callable[..., Any], points: Any) -> Any:
+        return _each(lambda x: x if math.isnan(x) else float(_value(function, meant_by(self.law, float(x)))), points)[
+            ()
+        ]
 
     def _ppf(self, levels: Any) -> Any:
         return _each(lambda p: self._quantile(self.law.ppf, p, 0), levels)
@@ -137,7 +158,7 @@ class _Distribution(stats.rv_continuous):
         def total(function: Callable[[float], float]) -> Any:
             ends = [(end - loc) / scale if end is not None else way * math.inf for end, way in ((lb, -1), (ub, 1))]
             atoms = over_atoms(self.law, lambda x: function(loc + scale * x), *ends)
-            return atoms.total + (integral(function) if atoms.has_density else 0)
+            return atoms + (0 if is_discrete(self.law) else integral(function))
 
         if not self.has_atom:
             return integral(func, conditional)
@@ -148,5 +169,67 @@ class _Distribution(stats.rv_continuous):
         levels = numpy.asarray(random_state.uniform(size=size))
         drawn, flat = numpy.full(levels.size, self.a), levels.ravel()
         above = numpy.flatnonzero(flat > (self._cdf(self.a) if self.has_atom else 0))
-        drawn[above] = variates(flat[above], self.a, self._ppf, lambda x: self._logcdf(x) - self._logsf(x))
+        if self.has_atom and is_discrete(self.law):
+            drawn[above] = discrete_variates(flat[above], self._ppf, self._cdf)
+        else:
+            drawn[above] = variates(flat[above], self.a, self._ppf, lambda x: self._logcdf(x) - self._logsf(x))
         return drawn.reshape(levels.shape)
+
+
+def _scalable(name: str) -> Any:
+    """scipy's counts have no scale, and their `ppf(0)` lies below the support. The general class has both right."""
+
+    def method(self: _Count, *arguments: Any, **options: Any) -> Any:
+        return getattr(self.general, name)(*arguments, **options)
+
+    return method
+
+
+class _Count(stats.rv_discrete):
+    """A law on the integers."""
+
+    def __new__(cls, law: Any = None, **options: Any) -> Any:
+        return super().__new__(cls)
+
+    def __init__(self, law: Any = None, **options: Any) -> None:
+        super().__init__(**options)
+        self.law, self.general = law, _Distribution(law=law, a=float(self.a), name="hpinv")
+
+    def _updated_ctor_param(self) -> dict[str, Any]:
+        return {**super()._updated_ctor_param(), "law": self.law}
+
+    def _shape_info(self) -> list[Any]:
+        return []
+
+    def freeze(self, *arguments: Any, **options: Any) -> Any:
+        is_scaled = len(arguments) > 1 or "scale" in options
+        return (self.general if is_scaled else super()).freeze(*arguments, **options)
+
+    _pmf, _cdf, _sf = _doubles("pmf"), _doubles("cdf"), _doubles("sf")
+    _logpmf, _logcdf, _logsf = _doubles("logpmf"), _doubles("logcdf"), _doubles("logsf")
+    cdf, sf, logcdf, logsf, ppf, isf = map(_scalable, ("cdf", "sf", "logcdf", "logsf", "ppf", "isf"))
+    stats, moment = _scalable("stats"), _scalable("moment")
+
+    def _ppf(self, levels: Any) -> Any:
+        return self.general._ppf(levels)
+
+    def _isf(self, levels: Any) -> Any:
+        return self.general._isf(levels)
+
+    def _munp(self, n: Any) -> float:
+        return self.general._munp(n)
+
+    def _rvs(self, size: Any = None, random_state: Any = None) -> Any:
+        return self.general._rvs(size, random_state)
+
+    def expect(
+        self,
+        func: Any = None,
+        args: Any = (),
+        loc: float = 0,
+        lb: float | None = None,
+        ub: float | None = None,
+        conditional: bool = False,
+        **options: Any,
+    ) -> Any:
+        return self.general.expect(func, args, loc, options.get("scale", 1), lb, ub, conditional)

@@ -1,4 +1,4 @@
-"""Random variates by inversion, through an interpolant of the log-odds in log x that is good to about 1e-10."""
+"""Random variates by inversion. A density gets an interpolant of the log-odds in log x, good to about 1e-10."""
 
 from __future__ import annotations
 
@@ -43,6 +43,16 @@ def variates(levels: Any, start: float, ppf: Callable[[Any], Any], log_odds: Cal
         waiting += [(low, middle, inside[left]), (middle, high, inside[~left])]
     rest = numpy.isnan(found)  # near kinks and jumps
     found[rest] = ppf(levels[rest])
+    return found
+
+
+def discrete_variates(levels: Any, ppf: Callable[[Any], Any], cdf: Callable[[Any], Any]) -> Any:
+    """In ascending order, all levels up to the height of one jump share its quantile."""
+    order, found, done = numpy.argsort(levels), numpy.empty(len(levels)), 0
+    while done < len(levels):
+        place = ppf(levels[order[done]])
+        stop = max(done + 1, int(numpy.searchsorted(levels[order], cdf(place), side="right")))
+        found[order[done:stop]], done = place, stop
     return found
 
 

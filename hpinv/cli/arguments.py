@@ -7,17 +7,21 @@ import re
 from collections.abc import Sequence
 
 from .. import __version__
-from ..laws.request import FUNCTIONS
+from ..laws.request import FUNCTIONS, OF_A_LEVEL
 
 _MEANINGS = {
     "pdf": "the density",
+    "pmf": "P(X = x)",
     "cdf": "P(X <= x)",
     "sf": "P(X > x)",
     "logpdf": "the logarithm of the density",
+    "logpmf": "log P(X = x)",
     "logcdf": "log P(X <= x)",
     "logsf": "log P(X > x)",
     "ppf": "the x with P(X <= x) = p",
     "isf": "the x with P(X > x) = p",
+    "stop_loss": "E max(X - x, 0)",
+    "expected_shortfall": "the mean of the quantiles above p",
 }
 _EPILOGUE = """examples:
   hpinv pdf "Stable(1/2)" 1 2 3 --digits 50
@@ -46,14 +50,14 @@ def read_arguments(argv: Sequence[str]) -> argparse.Namespace:
         return sub
 
     for name in FUNCTIONS:
-        _evaluation(command(name, _MEANINGS[name], "values.evaluate"), name)
+        _evaluation(command(name.replace("_", "-"), _MEANINGS[name], "values.evaluate"), name)
     _digits(command("describe", "the exponent, its derivatives, its facts and the moments", "values.describe"))
     _table(command("table", "a table of reference values", "files.table"))
     _check(command("check", "judge a file of points and values", "files.check"))
     _plot(command("plot", "draw a function", "files.plot"))
     # argparse takes -1e-5 and -1/2 for options, but not once they hold a space.
     arguments, rest = parser.parse_known_args([f" {a}" if re.match(r"-(?:[0-9.(]|inf|oo|pi)", a) else a for a in argv])
-    if rest and arguments.command in FUNCTIONS and not any(word.startswith("-") for word in rest):
+    if rest and arguments.command.replace("-", "_") in FUNCTIONS and not any(word.startswith("-") for word in rest):
         arguments.points += rest
     elif rest:
         commands.choices[arguments.command].error(f"unrecognized arguments: {' '.join(rest)}")
@@ -65,9 +69,8 @@ def _digits(sub: argparse.ArgumentParser) -> None:
 
 
 def _evaluation(sub: argparse.ArgumentParser, name: str) -> None:
-    sub.add_argument(
-        "points", nargs="+", metavar="P" if name in ("ppf", "isf") else "X", help="exact: 0.1, 1/3, 1e-300"
-    )
+    sub.add_argument("points", nargs="+", metavar="P" if name in OF_A_LEVEL else "X", help="exact: 0.1, 1/3, 1e-300")
+    sub.set_defaults(function=name)
     _digits(sub)
     sub.add_argument("--method", default="auto", help="auto (the default), post-widder or contour")
     if name == "pdf":

@@ -10,7 +10,7 @@ from typing import Any
 from ..files.table.writing import record
 from ..laws.parameters import Rounder, number, text_of
 from ..laws.parse import parse
-from ..laws.request import probability, time_limit
+from ..laws.request import OF_A_LEVEL, probability, time_limit
 from ..numerics.context import exclusive
 from ..numerics.errors import ConvergenceError, Unreachable
 from . import status
@@ -19,15 +19,15 @@ from .facts import in_words
 
 def evaluate(arguments: Namespace) -> int:
     """One line for each point. A value that fell short prints as nan, and its best digits go to standard error."""
-    law, is_quantile = parse(arguments.law), arguments.command in ("ppf", "isf")
+    law, is_quantile = parse(arguments.law), arguments.function in OF_A_LEVEL
     points = [number(text, "p" if is_quantile else "x") for text in arguments.points]
     for p in points if is_quantile else ():
         probability(p, Rounder(128))
-    options = {"derivative": arguments.derivative} if arguments.command == "pdf" else {}
+    options = {"derivative": arguments.derivative} if arguments.function == "pdf" else {}
     outcome = status.SUCCESS
     for text, point in zip(arguments.points, points):
         try:
-            value = getattr(law, arguments.command)(point, digits=arguments.digits, method=arguments.method, **options)
+            value = getattr(law, arguments.function)(point, digits=arguments.digits, method=arguments.method, **options)
         except ConvergenceError as error:
             value, outcome = error.best, status.NOT_REACHED
             fewer = f" Try --digits {value.digits}." * bool(value.digits)
@@ -35,7 +35,7 @@ def evaluate(arguments: Namespace) -> int:
         if arguments.json:
             facts = {name: getattr(value, name) for name in ("digits", "converged", "method", "order", "precision")}
             numbers = {name: record(value)[name] for name in ("value", "error")}
-            print(json.dumps({"function": arguments.command, "x": text.strip(), **numbers, **facts}), flush=True)
+            print(json.dumps({"function": arguments.function, "x": text.strip(), **numbers, **facts}), flush=True)
         else:
             print(value if value.converged else "nan", flush=True)
     return outcome

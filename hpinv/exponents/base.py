@@ -3,8 +3,9 @@
 from __future__ import annotations
 
 from abc import ABC, abstractmethod
+from collections.abc import Callable, Sequence
 from fractions import Fraction
-from typing import Any, NamedTuple
+from typing import Any, NamedTuple, TypeAlias
 
 from ..numerics.cancellation import lost_bits, settled
 from ..numerics.context import Complex, Real, check_time, ctx, extra, mag, octave, real, two_to
@@ -14,6 +15,8 @@ from ..numerics.memo import Memo, cached
 from ..numerics.series import MAX_EXTRA_BITS, Series
 from ..numerics.strip import Roughness, Strip
 from .facts import Facts
+
+Unfolded: TypeAlias = Callable[[Complex], tuple[Complex, dict[Fraction, Complex]]]
 
 
 class Costs(NamedTuple):
@@ -30,6 +33,8 @@ class Exponent(ABC):
     #: Beyond 2^±octaves, φ has no scale of its own.
     octaves: int = 0
     costs: Costs = Costs(20, 30, 0.3)
+    #: Whether `survey` leaves waves and combs of a Lévy density to be searched for.
+    needs_a_scan: bool = False
 
     @cached
     def facts(self) -> Facts:
@@ -77,6 +82,15 @@ class Exponent(ABC):
             values.append(self.value(ctx.mpc(c, k * h)))
         return values
 
+    def at(self, points: Sequence[Complex]) -> list[Complex]:
+        """φ at any points right of the abscissa."""
+        values = [self.line(s.real, abs(s.imag), 1, 2)[0] if s.imag else self.value(s.real) for s in points]
+        return [ctx.conj(value) if s.imag < 0 else value for s, value in zip(points, values)]
+
+    def rescaled(self, scale: Fraction, time: Fraction) -> Exponent | None:
+        """time·φ(scale·s), from an exponent whose structure a wrapper would hide."""
+        return None
+
     def levels(self, c: Real, h: Real, count: int) -> list[Real]:
         """The real parts of a line."""
         return [value.real for value in self.line(c, h, 0, count)]
@@ -90,7 +104,7 @@ class Exponent(ABC):
         return Roughness()
 
     def at_infinity(self, at: Expansion, bits: int) -> Expansion | None:
-        """φ(at) for a multiple `at` of x. Its constant term needs only `bits` bits. None if φ has no formula."""
+        """φ(at) for an `at` that rises with x. Its constant term needs only `bits` bits. None if φ has no formula."""
         return None
 
     def magnitude(self, s: Real) -> Real:
@@ -103,6 +117,20 @@ class Exponent(ABC):
 
     def kinks(self, x: Fraction) -> dict[Fraction, Exponent]:
         """Functions V_b, such that φ − Σ e⁻ᵇˢ V_b(s) belongs to a measure with no kink up to x or near it."""
+        return {}
+
+    def unfolded(self, height: Real) -> Unfolded:
+        """φ₀ up to a constant, and each V_b, for Im s ≥ height, also left of the abscissa. The caller must check it."""
+        raise Unknown("φ is not known left of its abscissa")
+
+    def constant(self) -> Real:
+        """Of one of `kinks`: its limit at infinity, which is minus the rate of jumps of just that size."""
+        return ctx.zero
+
+    def fixed_jumps(self, x: Fraction) -> dict[Fraction, Real]:
+        """The rate of each jump of a fixed size up to x."""
+        if self.facts.steps != ():
+            raise Unknown("the jumps of fixed sizes, and so the atoms of the law, are not established")
         return {}
 
     def moment(self, n: int, s: Real) -> Real:

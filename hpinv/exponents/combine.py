@@ -14,7 +14,7 @@ from ..numerics.expansion import Expansion
 from ..numerics.memo import cached
 from ..numerics.series import Series, accurate
 from ..numerics.strip import Roughness, Strip
-from .base import Costs, Exponent
+from .base import Costs, Exponent, Unfolded
 from .facts import Facts, of_sum
 
 
@@ -23,7 +23,7 @@ def added(parts: Sequence[Exponent]) -> Exponent:
 
 
 def rescaled(exponent: Exponent, scale: Fraction, time: Fraction) -> Exponent:
-    return exponent if scale == time == 1 else Scaled(exponent, scale, time)
+    return exponent if scale == time == 1 else exponent.rescaled(scale, time) or Scaled(exponent, scale, time)
 
 
 class Sum(Exponent):
@@ -83,6 +83,23 @@ class Sum(Exponent):
                 found[place].append(kink)
         return {place: added(kinks) for place, kinks in found.items()}
 
+    def at(self, points: Sequence[Complex]) -> list[Complex]:
+        foot = min(s.real for s in points)
+        with extra(0 if self._is_plain or not foot else self._total(lambda part: part.value(foot))[1]):
+            return [ctx.fsum(row) for row in zip(*(part.at(points) for part in self._parts))]
+
+    def unfolded(self, height: Real) -> Unfolded:
+        parts = [part.unfolded(height) for part in self._parts]
+
+        def at(s: Complex) -> tuple[Complex, dict[Fraction, Complex]]:
+            bases, kinks = zip(*(part(s) for part in parts))
+            return ctx.fsum(bases), {b: ctx.fsum(own.get(b, 0) for own in kinks) for b in set().union(*kinks)}
+
+        return at
+
+    def constant(self) -> Real:
+        return ctx.fsum(part.constant() for part in self._parts)
+
     @cached
     def _is_plain(self) -> bool:
         """Whether no part can cancel another."""
@@ -131,7 +148,7 @@ class Scaled(Exponent):
 
     def __init__(self, inner: Exponent, scale: Fraction, time: Fraction) -> None:
         self._inner, self._scale, self._time = inner, scale, time
-        self.costs = inner.costs
+        self.costs, self.needs_a_scan = inner.costs, inner.needs_a_scan
         self.octaves = inner.octaves + abs(octave(scale)) + 2 * abs(octave(time))
 
     def _facts(self) -> Facts:
@@ -187,6 +204,25 @@ class Scaled(Exponent):
     def kinks(self, x: Fraction) -> dict[Fraction, Exponent]:
         found = self._inner.kinks(x / self._scale)
         return {place * self._scale: Scaled(kink, self._scale, self._time) for place, kink in found.items()}
+
+    def at(self, points: Sequence[Complex]) -> list[Complex]:
+        return [real(self._time) * value for value in self._inner.at(list(map(self._stretched, points)))]
+
+    def unfolded(self, height: Real) -> Unfolded:
+        inner, time = self._inner.unfolded(self._stretched(height)), real(self._time)
+
+        def at(s: Complex) -> tuple[Complex, dict[Fraction, Complex]]:
+            base, kinks = inner(self._stretched(s))
+            return time * base, {b * self._scale: time * v for b, v in kinks.items()}
+
+        return at
+
+    def constant(self) -> Real:
+        return real(self._time) * self._inner.constant()
+
+    def fixed_jumps(self, x: Fraction) -> dict[Fraction, Real]:
+        found = self._inner.fixed_jumps(x / self._scale)
+        return {place * self._scale: real(self._time) * rate for place, rate in found.items()}
 
     def _stretched(self, s: Real) -> Real:
         with extra(16):

@@ -52,6 +52,10 @@ class Facts:
     leading: Fraction | None = None
     #: All jumps are multiples of this. It is 0 where some are known to have a density.
     span: Fraction | None = None
+    #: All jumps of fixed sizes are sums of these. It is empty where there are known to be none.
+    steps: tuple[Fraction, ...] | None = None
+    #: Whether φ is a complete Bernstein function of 1 − e^(−span·s). Then |exp(−φ)| falls for half a period.
+    has_one_peak: bool = False
     #: Bounds on the smallest and largest jumps.
     jump_range: tuple[Fraction, Extended] = (Fraction(0), math.inf)
     #: Jump sizes at which the Lévy measure has an atom or an edge, and its bumps.
@@ -79,6 +83,7 @@ class Facts:
             index=self.index and _times(self.index, time),
             leading=None,
             span=self.span and self.span * scale,
+            steps=self.steps and tuple(step * scale for step in self.steps),
             jump_range=(self.jump_range[0] * scale, _times(self.jump_range[1], scale)),
             edges=tuple(edge * scale for edge in self.edges),
             bumps=tuple(Bump(place * scale, width * scale) for place, width in self.bumps),
@@ -96,6 +101,7 @@ def of_density(decay: Extended, index: Extended, moments: Extended = math.inf, i
         has_atom=not index,
         index=index,
         span=Fraction(0),
+        steps=(),
         ripples="established",
     )
 
@@ -113,12 +119,19 @@ def of_sum(parts: Sequence[Facts]) -> Facts:
         math.inf if math.inf in indices else None if None in indices else sum(indices),  # type: ignore[arg-type]
         None,
         Fraction(0) if 0 in spans else None if None in spans else common_divisor(filter(None, spans)),
+        joined_steps(part.steps for part in parts),
+        all(part.has_one_peak for part in parts) and len(set(spans)) == 1,
         (min(part.jump_range[0] for part in parts), max(part.jump_range[1] for part in parts)),
         tuple(sorted({edge for part in parts for edge in part.edges})),
         tuple(sorted({bump for part in parts for bump in part.bumps})),
         weakest(part.ripples for part in parts),
         max(part.detail for part in parts),
     )
+
+
+def joined_steps(each: Iterable[tuple[Fraction, ...] | None]) -> tuple[Fraction, ...] | None:
+    listed = list(each)
+    return None if None in listed else tuple(sorted({step for steps in listed for step in steps or ()}))
 
 
 def least(bounds: Sequence[Bound]) -> Bound:

@@ -8,8 +8,9 @@ from fractions import Fraction
 
 import sympy
 
-from ..numerics.context import Complex, Real, ctx, fraction, precision, round_up
-from ..numerics.errors import Unknown, Unreachable, shown
+from ..numerics.context import Complex, Real, ctx, fraction, octave, precision, round_up, two_to
+from ..numerics.errors import InputError, Unknown, Unreachable, shown
+from ..numerics.exact import common_divisor
 from ..numerics.expansion import Expansion
 from ..numerics.memo import Memo, cached
 from ..numerics.series import Series
@@ -17,7 +18,7 @@ from ..numerics.strip import Roughness, Strip
 from ..symbolic.evaluation import taylor
 from ..symbolic.evaluation.program import Program, constant
 from ..symbolic.evaluation.walker import Walker, outer_logarithms
-from ..symbolic.facts import classes, lattice, limits, ripples
+from ..symbolic.facts import classes, echoes, fixed_jumps, lattice, limits, ripples
 from ..symbolic.facts.abscissa import Abscissa
 from ..symbolic.facts.delays import delayed_terms, delays
 from ..symbolic.facts.landmarks import octaves_of
@@ -27,6 +28,8 @@ from .base import Costs, Exponent
 from .combine import added
 from .facts import Bound, Extended, Facts, exactly
 
+_BEYOND = Fraction(5, 4)  # of x; a kink that is farther out no longer slows the filters
+
 
 class Formula(Exponent):
     def __init__(self, expr: Expr, variable: Expr) -> None:
@@ -34,6 +37,7 @@ class Formula(Exponent):
         self._varying = Program(varying_part(expr, variable), variable)
         self.octaves = octaves_of(expr)
         self._masses: Memo[Real] = Memo(8)
+        self._kinks: Memo[dict[Fraction, Exponent]] = Memo(8)
         self._is_elementary = taylor.is_elementary(self._program)
         weight = len(self._program.steps) * (1 if self._is_elementary else 20)
         self.costs = Costs(10 * weight, 80 * weight, 5 * weight)
@@ -42,6 +46,8 @@ class Formula(Exponent):
         expr, variable = self._program.expr, self._program.variable
         is_complete, decay = classes.is_complete_bernstein(expr, variable), self._decay()
         starts_at_zero, has_atom, index = self._far_facts()
+        grid = lattice.steps(self._program) if has_atom and not is_complete else None
+        steps = () if is_complete else grid or (None if has_atom is False else fixed_jumps.steps(expr, variable))
         return Facts(
             "complete" if is_complete else "bernstein" if classes.is_bernstein(expr, variable) else "unknown",
             decay,
@@ -49,7 +55,9 @@ class Formula(Exponent):
             starts_at_zero,
             has_atom,
             index,
-            span=Fraction(0) if is_complete else lattice.span(self._program) if has_atom else None,
+            span=Fraction(0) if is_complete else common_divisor(grid) if grid else None,
+            steps=steps,
+            jump_range=(lattice.smallest_jump(self._program) if grid else Fraction(0), math.inf),
             edges=tuple(sorted(constant(size, 64, allow_complex=True) for size in delays(expr, variable))),
             ripples="established" if is_complete else "bounded",
             detail=self._detail(),
@@ -76,7 +84,18 @@ class Formula(Exponent):
         return ripples.survey(self._program, strip, self._is_elementary)
 
     def kinks(self, x: Fraction) -> dict[Fraction, Exponent]:
-        return {place: kink for place, kink in self._delayed.items() if place < 16 * x}
+        if self._delayed or not self.facts.edges:
+            return {place: kink for place, kink in self._delayed.items() if place < 16 * x}
+        first = self.facts.edges[0]
+        end = math.ceil(max(x * _BEYOND, min(x * 4, x + first)) / first) * first
+        return self._kinks.get(end, lambda: self._echoes(end)) if 4 * x > first else {}
+
+    def fixed_jumps(self, x: Fraction) -> dict[Fraction, Real]:
+        if not self.facts.steps:
+            return super().fixed_jumps(x)
+        expr, variable = self._program.expr, self._program.variable
+        found = self.cache.get(("echoes", x), lambda: echoes.echoes(expr, variable, x), 10_000)
+        return {lag: -limits.limit(Program(v, variable), limits.INFINITY).real for lag, v in found.items() if lag}
 
     def series(self, s: Real, r: Real, count: int) -> Series:
         return taylor.slope_series(self._varying, s, r, count, self._principal_of_varying)
@@ -129,7 +148,7 @@ class Formula(Exponent):
         smooth, rough = classes.by_class(self._program.expr, variable)
         if smooth == 0 or not rough.has(variable) or not classes.is_bernstein(rough, variable):
             return []
-        rough_facts = replace(self.facts, span=None)
+        rough_facts = replace(self.facts, span=None, jump_range=Facts().jump_range)
         return [_Part(smooth, variable, self, Facts("complete")), _Part(rough, variable, self, rough_facts)]
 
     @cached
@@ -148,6 +167,18 @@ class Formula(Exponent):
                 return {}
             found.setdefault(constant(delay, 0), []).append(_Part(factor, self._program.variable))
         return {place: added(factors) for place, factors in found.items()}
+
+    def _echoes(self, end: Fraction) -> dict[Fraction, Exponent]:
+        variable = self._program.variable
+        try:
+            found = {lag: v for lag, v in sorted(echoes.echoes(self._program.expr, variable, end).items()) if lag}
+            # All singularities show in the first few, as powers of one another do.
+            first = sympy.Add(*(v for lag, v in found.items() if lag <= 2 * self.facts.edges[-1]), evaluate=False)
+            least = two_to(-octave(end) - 2)
+            floor = echoes.analytic_from(first, variable, least, max(self.octaves, -octave(self.facts.edges[0])) + 8)
+        except (Unknown, InputError):
+            return {}
+        return {lag: _Echo(v, variable, floor + least) for lag, v in found.items()}
 
     def _decay(self) -> Bound:
         exact = self._abscissa.exact
@@ -231,3 +262,21 @@ class _Part(Formula):
 
     def floor(self, unit: Real) -> Real:
         return self._whole.floor(unit) if self._whole else ctx.zero
+
+
+class _Echo(_Part):
+    """The factor of one delay. It belongs to a signed measure, which may grow."""
+
+    def __init__(self, expr: Expr, variable: Expr, floor: Real) -> None:
+        super().__init__(expr, variable)
+        self._floor = floor
+
+    def floor(self, unit: Real) -> Real:
+        return self._floor
+
+    def magnitude(self, s: Real) -> Real:
+        """A zero on the real axis says nothing of the line."""
+        return max(abs(self._program(ctx.mpc(s, (s - self._floor) * height))) for height in (0, 1, 8))
+
+    def constant(self) -> Real:
+        return limits.limit(self._program, limits.INFINITY).real

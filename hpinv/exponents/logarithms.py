@@ -28,7 +28,7 @@ from ..numerics.context import (
 from ..numerics.elementary import log1p
 from ..numerics.expansion import Expansion
 from ..numerics.series import Series
-from .base import Costs, Exponent
+from .base import Costs, Exponent, Unfolded
 from .facts import Facts, detail_of, of_density
 
 _FEW = 3  # up to so many scales, separate logarithms are as quick as their product
@@ -69,6 +69,10 @@ class Logarithms(Exponent):
 
     def value(self, s: Real) -> Real:
         return self.line(s, ctx.zero, 0, 1)[0].real
+
+    def unfolded(self, height: Real) -> Unfolded:
+        rows = [tuple(map(real, term)) for term in self._terms]
+        return lambda s: (ctx.fsum(a * log1p(k * s) + pole * k * s / (1 + k * s) for a, pole, k in rows), {})
 
     def line(self, c: Real, h: Real, start: int, stop: int) -> list[Complex]:
         values = [ctx.zero] * (stop - start)

@@ -2,12 +2,14 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from fractions import Fraction
+from functools import cache
 from typing import NamedTuple
 
 from ..numerics.context import Real, check_time, ctx, fraction, octave, precision, real
 from ..numerics.errors import InputError, Unreachable
+from ..quadrature.rays import Ray
 from ..quadrature.segment import Function, Piece
 from .base import Exponent
 from .combine import added
@@ -27,9 +29,14 @@ class Edge(NamedTuple):
 class MappedMeasure(Measure):
     """The kink at an edge is taken out by following the kernel uphill from there, inside the domain or outside."""
 
-    def __init__(self, piece: Piece, features: Sequence[Fraction], edges: Sequence[Edge]) -> None:
+    def __init__(
+        self, piece: Piece, features: Sequence[Fraction], edges: Sequence[Edge], rays: Callable[[], list[Ray]]
+    ) -> None:
         super().__init__([piece], (), features)
-        self._edges = edges
+        self._edges, self._find_rays = edges, cache(rays)
+
+    def _rays(self) -> list[Ray]:
+        return self._find_rays()
 
     def kinks(self, x: Fraction) -> dict[Fraction, Exponent]:
         end = Fraction(2) ** (octave(x) + 4)

@@ -30,12 +30,13 @@ from ..numerics.expansion import Expansion
 from ..numerics.memo import Memo
 from ..numerics.series import Series
 from ..quadrature.oscillation import highest_frequency
-from ..quadrature.rule import Divergent, Kernel, build_rule, integrate
+from ..quadrature.rays import Fan, Ray, straight
+from ..quadrature.rule import Divergent, Kernel, Rule, build_rule, integrate
 from ..quadrature.segment import End, Function, Piece, Segment
-from .base import Costs, Exponent
+from .base import Costs, Exponent, Unfolded
 from .facts import Facts
 from .piece_facts import of_pieces
-from .sums import along_line, poisson_weights
+from .sums import along_line, at_heights, poisson_weights
 
 _FARTHEST = 1 << 16  # the octave up to which φ is evaluated for a limit
 
@@ -88,7 +89,31 @@ class Measure(Exponent):
         return ctx.fsum((weight for block in rule.blocks for weight in block.weights), absolute=True)
 
     def line(self, c: Real, h: Real, start: int, stop: int) -> list[Complex]:
-        top = h * stop
+        origin = self.value(c)
+        return [origin + change for change in along_line(self._rule_for_a_line(c, h * stop), h, start, stop)]
+
+    def at(self, points: Sequence[Complex]) -> list[Complex]:
+        """Points on one line share a rule."""
+        c, top = points[0].real, two_to(max(mag(s.imag) for s in points))
+        if len(points) == 1 or any(s.real != c or not s.imag for s in points):
+            return super().at(points)
+        key = "rule", c, top, ctx.prec
+        origin, rule = self.cache.get(key, lambda: (self.value(c), self._rule_for_a_line(c, top)), 500_000)
+        return [origin + change for change in at_heights(rule, top, [s.imag for s in points])]
+
+    def unfolded(self, height: Real) -> Unfolded:
+        return Fan(self._rays(), height)
+
+    def _rays(self) -> list[Ray]:
+        rays = []
+        for piece in self._pieces:
+            if piece.continued is None:
+                raise Unknown("the density is not known off the real axis")
+            ends = ((1, piece.low), (-1, piece.high))
+            rays += [straight(end, sign, piece.continued) for sign, end in ends if isinstance(end, Fraction)]
+        return rays
+
+    def _rule_for_a_line(self, c: Real, top: Real) -> Rule:
         size = mag(top)
         kernel = Kernel(
             lambda u: u * exp(-c * u),
@@ -96,8 +121,7 @@ class Measure(Exponent):
             size=lambda u: min(size, 2 - mag(u)),
             frequency=lambda u, bits: top,
         )
-        origin = self.value(c)
-        return [origin + change for change in along_line(build_rule(self._segments, kernel), h, start, stop)]
+        return build_rule(self._segments, kernel)
 
     def series(self, s: Real, r: Real, count: int) -> Series:
         tilt, last = ctx.fsub(r, s, exact=True), max(1, count - 1)
@@ -149,7 +173,8 @@ class Measure(Exponent):
     def at_infinity(self, at: Expansion, bits: int) -> Expansion | None:
         """Watson's lemma: a term uᵃ of the density at 0 is a term −Γ(a + 1)/s^(a+1) of φ."""
         first, scale = self._pieces[0], at.scale
-        if not first.ends or first.jump or self.facts.index in (None, math.inf):
+        is_linear = [monomial for monomial, _ in at.terms] == [scale.x]
+        if not (first.ends and is_linear) or first.jump or self.facts.index in (None, math.inf):
             return None
         x, unseen = Expansion.variable(scale), scale.x ** -(4 * scale.length)
         density = x.like(0) if first.low else first.ends.density_at(x**-1)

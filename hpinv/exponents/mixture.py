@@ -45,6 +45,7 @@ class Mixture(Exponent):
             driver.starts_at_zero,
             False if False in (driver.has_atom, own.has_atom) else driver.has_atom and own.has_atom,
             span=Fraction(0),
+            steps=(),
             edges=tuple(edge * size for edge in self._edges for size in driver.edges),
             bumps=tuple(Bump(edge * place, edge * width) for edge in self._edges for place, width in driver.bumps),
             ripples=driver.ripples,

@@ -3,17 +3,25 @@
 from __future__ import annotations
 
 from collections import defaultdict
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable, Mapping, Sequence
 from fractions import Fraction
 
+from ..numerics.exact import common_divisor
 from ..numerics.memo import cached
 from .base import Exponent
 from .combine import added, rescaled
 from .points import Atoms, Drift
 
+_MOST_SPANS = 1 << 17  # in one jump
+
+
+def coarse_span(steps: Sequence[Fraction]) -> Fraction | None:
+    span = common_divisor(steps)
+    return span if steps and max(steps) <= span * _MOST_SPANS else None
+
 
 class Model:
-    """shift + jumps of fixed sizes at the rates `atoms` + jumps with a density. Only the last need inverting."""
+    """shift + jumps of fixed sizes at the rates `atoms` + the jumps of `parts`. A part with a span is a count."""
 
     def __init__(
         self, *parts: Exponent, atoms: Mapping[Fraction, Fraction] | None = None, shift: Fraction = Fraction(0)
@@ -32,6 +40,34 @@ class Model:
     @cached
     def whole(self) -> Exponent:
         return added([self.jumps, Drift(self.shift)]) if self.shift else self.jumps
+
+    @property
+    def has_jumps(self) -> bool:
+        return bool(self.parts or self.atoms)
+
+    @cached
+    def discrete(self) -> Model:
+        """The atoms and the counts."""
+        counts = [part for part in self.parts if part.facts.span]
+        return self.unshifted if len(counts) == len(self.parts) else Model(*counts, atoms=self.atoms)
+
+    @cached
+    def spread(self) -> Model:
+        """The other jumps, some of which have a density."""
+        others = [part for part in self.parts if not part.facts.span]
+        return Model(*others) if self.discrete.has_jumps else self.unshifted
+
+    @cached
+    def span(self) -> Fraction | None:
+        """Of a law on one lattice that is coarse enough to count on. Rounded irrational jumps share only a fine one."""
+        if not self.has_jumps or self.spread.has_jumps:
+            return None
+        return coarse_span(self.jumps.facts.steps or ())
+
+    @cached
+    def summands(self) -> list[Model]:
+        """Each part and each atom alone."""
+        return [*map(Model, self.parts), *(Model(atoms={jump: rate}) for jump, rate in self.atoms.items())]
 
     @cached
     def unshifted(self) -> Model:

@@ -41,6 +41,7 @@ def of_pieces(pieces: Sequence[Piece], edges: Sequence[Fraction] | None) -> Fact
         has_atom=has_atom,
         index=Fraction(0) if has_atom else _answer(pieces[0], lambda ends: ends.index()),
         span=Fraction(0),
+        steps=(),
         jump_range=(Fraction(0), math.inf) if is_mapped else (Fraction(pieces[0].low), pieces[-1].high),
         edges=tuple(sorted(set(edges))),
         bumps=() if is_complete or is_mapped else tuple(bump for bump in bumps if bump.place),

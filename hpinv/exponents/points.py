@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import replace
 from fractions import Fraction
 from functools import reduce
@@ -11,9 +11,15 @@ from functools import reduce
 from ..numerics.context import Complex, Real, ctx, extra, mag, octave, real
 from ..numerics.elementary import exp, expm1
 from ..numerics.exact import common_divisor
+from ..numerics.expansion import Expansion
 from ..numerics.series import Series
+from ..numerics.strip import Roughness, Strip
 from .base import Costs, Exponent
-from .facts import Facts, exactly, of_density
+from .facts import Facts, detail_of, exactly, of_density
+from .roughness import of_count
+from .sums import of_nodes
+
+_MANY = 12  # exponentials, past which a recurrence along the line is quicker
 
 
 class Atoms(Exponent):
@@ -22,15 +28,40 @@ class Atoms(Exponent):
     def __init__(self, rates: Mapping[Fraction, Fraction]) -> None:
         self._rates = dict(rates)
         self.octaves = 4 + 2 * max(abs(octave(v)) for pair in rates.items() for v in pair)
-        self.costs = Costs(25 * len(rates), 30 * len(rates), 4 * len(rates))
+        self.costs = Costs(25 + len(rates) / 2, 30 * len(rates), 4 * len(rates))
 
     def _facts(self) -> Facts:
-        jumps = tuple(sorted(self._rates))
-        return replace(of_density(math.inf, Fraction(0), is_complete=False), span=common_divisor(jumps), edges=jumps)
+        jumps, plain = tuple(sorted(self._rates)), of_density(math.inf, Fraction(0), is_complete=False)
+        return replace(
+            plain,
+            span=common_divisor(jumps),
+            steps=jumps,
+            has_one_peak=len(jumps) == 1,
+            jump_range=(jumps[0], jumps[-1]),
+            edges=jumps,
+            detail=detail_of([*jumps, *self._rates.values()]),
+        )
 
     def value(self, s: Complex) -> Complex:
         with extra(4 + max(0, mag(s) + octave(max(self._rates)))):
             return -ctx.fsum(real(rate) * expm1(-real(jump) * s) for jump, rate in self._rates.items())
+
+    def line(self, c: Real, h: Real, start: int, stop: int) -> list[Complex]:
+        if len(self._rates) * (stop - start) < _MANY or not h:
+            return super().line(c, h, start, stop)
+        origin, reach = self.value(c), mag(abs(c) + h * stop) + octave(max(self._rates))
+        with extra(8 + len(self._rates).bit_length() + max(0, reach, -mag(c or h) - octave(min(self._rates)))):
+            nodes = [(real(jump), real(jump * rate) * exp(-c * real(jump))) for jump, rate in self._rates.items()]
+            return [origin + change for change in of_nodes(nodes, h, start, stop)]
+
+    def at(self, points: Sequence[Complex]) -> list[Complex]:
+        return list(map(self.value, points))
+
+    def survey(self, strip: Strip) -> Roughness:
+        return of_count(self, strip)
+
+    def at_infinity(self, at: Expansion, bits: int) -> Expansion:
+        return sum(((1 - (at * -jump).exp()) * rate for jump, rate in self._rates.items()), at.like(0))
 
     def series(self, s: Real, r: Real, count: int) -> Series:
         parts = (delay(jump, s, r, count).scaled(real(rate * jump) * r) for jump, rate in self._rates.items())
@@ -51,7 +82,10 @@ class Drift(Exponent):
         self._rate = rate
 
     def _facts(self) -> Facts:
-        return Facts("complete", exactly(math.inf), exactly(math.inf), not self._rate, not self._rate)
+        return Facts("complete", exactly(math.inf), exactly(math.inf), not self._rate, not self._rate, steps=())
+
+    def at_infinity(self, at: Expansion, bits: int) -> Expansion:
+        return at * self._rate
 
     def mass(self) -> Real:
         return ctx.inf if self._rate else ctx.zero

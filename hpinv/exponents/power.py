@@ -11,7 +11,7 @@ from mpmath import libmp
 from ..numerics.context import MPZ, Complex, Real, check_time, ctx, extra, fixed, mag, octave, real
 from ..numerics.expansion import Expansion
 from ..numerics.series import Series
-from .base import Exponent
+from .base import Exponent, Unfolded
 from .facts import Bump, Facts, detail_of, of_density
 
 
@@ -41,6 +41,9 @@ class Power(Exponent):
             alpha = real(self._alpha)
             power = (real(self._base) + real(self._stretch) * s) ** alpha
             return real(self._weight) * (power - real(self._base) ** alpha if self._compensated else power)
+
+    def unfolded(self, height: Real) -> Unfolded:
+        return lambda s: (self.value(s), {})
 
     def line(self, c: Real, h: Real, start: int, stop: int) -> list[Complex]:
         with extra(self._lost(c or h)):

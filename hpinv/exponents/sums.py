@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import math
+from operator import mul
 
 from mpmath import libmp
 
@@ -17,12 +18,7 @@ def along_line(rule: Rule, h: Real, start: int, stop: int) -> list[Complex]:
     """Σ W·(1 − e^(−ikhu))/u over the nodes, for start ≤ k < stop."""
     bits = ctx.prec + 2 * stop.bit_length() + 10  # the three-term recurrence loses k² ulps
     shift, top = bits - rule.size, h * stop
-    near: list[list[Node]] = []
-    far: list[Node] = []
-    for block in rule.blocks:
-        near.append([])
-        for node in zip(block.points, block.weights):
-            (near[-1] if mag(node[0]) + mag(top) <= 0 else far).append(node)
+    near, far = _near_and_far(rule, top)
     with extra(bits - ctx.prec):
         re, im = _by_recurrence(far, h, range(start, stop), bits, shift)
         moments = _moments(near, top, bits, shift)
@@ -34,6 +30,44 @@ def along_line(rule: Rule, h: Real, start: int, stop: int) -> list[Complex]:
             a, b = (a, b) if j == 1 else (-a, -b)
         values.append(ctx.mpc(unfixed(re[k - start] + a, shift), unfixed(im[k - start] + b, shift)))
     return values
+
+
+def at_heights(rule: Rule, top: Real, heights: list[Real]) -> list[Complex]:
+    """The same at any heights up to `top`."""
+    bits = ctx.prec + 16
+    shift, (near, far), values = bits - rule.size, _near_and_far(rule, top), []
+    with extra(bits - ctx.prec):
+        moments = [unfixed(moment, shift) for moment in _moments(near, top, bits, shift)]
+        amplitudes = [fixed(weight / u, shift) for u, weight in far]
+        for t in heights:
+            check_time()
+            cos, sin = zip(*(_turn(t * u, bits) for u, _ in far)) if far else ((), ())
+            re, im = (sum(amplitudes) << bits) - sum(map(mul, amplitudes, cos)), sum(map(mul, amplitudes, sin))
+            small, step = ctx.zero, ctx.mpc(0, -t / top)
+            for j in range(len(moments), 0, -1):
+                small = (small + moments[j - 1]) * step / j
+            values.append(ctx.mpc(unfixed(re, shift + bits), unfixed(im, shift + bits)) - small)
+    return values
+
+
+def _near_and_far(rule: Rule, top: Real) -> tuple[list[list[Node]], list[Node]]:
+    """By panel, the nodes at which top·u < 1; and the others."""
+    near: list[list[Node]] = []
+    far: list[Node] = []
+    for block in rule.blocks:
+        near.append([])
+        for node in zip(block.points, block.weights):
+            (near[-1] if mag(node[0]) + mag(top) <= 0 else far).append(node)
+    return near, far
+
+
+def of_nodes(nodes: list[Node], h: Real, start: int, stop: int) -> list[Complex]:
+    """The same for given nodes, to the working precision of the largest W/u."""
+    bits = ctx.prec + 2 * stop.bit_length() + 10
+    shift = bits - max(mag(weight / u) for u, weight in nodes)
+    with extra(bits - ctx.prec):
+        re, im = _by_recurrence(nodes, h, range(start, stop), bits, shift)
+    return [ctx.mpc(unfixed(a, shift), unfixed(b, shift)) for a, b in zip(re, im)]
 
 
 def _by_recurrence(nodes: list[Node], h: Real, ks: range, bits: int, shift: int) -> tuple[list[int], list[int]]:

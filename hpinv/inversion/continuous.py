@@ -1,25 +1,29 @@
-"""The density, distribution function and survival function of jumps that have a Lévy density."""
+"""The functions of jumps that have a Lévy density."""
 
 from __future__ import annotations
 
+import math
 from collections.abc import Callable
 from fractions import Fraction
-from typing import Literal, TypeAlias
+from functools import partial
 
 from ..exponents.base import Exponent
-from ..numerics.context import Real, check_time, ctx, extra, mag, octave, precision, real, two_to
-from ..numerics.elementary import expm1
-from ..numerics.errors import InputError, Unknown, Unreachable
-from ..numerics.estimate import Estimate, Task, better, exactly, failure, rounded, total
-from .edge import density_at_zero, searched_limit
-from .images import BesideAtom, Cumulative, Density, Image, Survival
+from ..numerics.context import Real, check_time, ctx, mag, octave, precision, real, two_to
+from ..numerics.errors import Unknown, Unreachable
+from ..numerics.estimate import Estimate, Task, exactly, first_to_succeed, total
+from .edge import density_at_zero, start_of_term
+from .images import BesideAtom, Density, Image, StopLoss, Survival, integrated, mean_of
+from .kinds import Kind, atom, mean_less
 from .kinks import DelayedTerm, delayed_terms
+from .routes import split
 from .routes.choice import Method, inversion
 from .routes.contour import MAX_TERMS
+from .routes.post_widder import PostWidder
+from .saddle import Saddle
 
-Kind: TypeAlias = Literal["pdf", "cdf", "sf"]
 NO_LOWER_END = "the drift of φ, and so the lower end of the law, could not be established"
 _TRIAL_TERMS, _TERMS_PER_DELAY = 1000, 100  # a plain inversion may cost about what the expanded one would
+_REACH = Fraction(9, 8)  # of x; the filters cope with a kink beyond it
 _MANY_JUMPS = 12  # and one more for every four bits
 _FAR_RIGHT = 2.0**-12  # φ(1/x), below which the bulk would cost the density that many bits
 _LOOKS = ((15, 3), (80, 2.0**-10))  # the bits of another look at φ(1/x), if it is so near 1; a narrow law needs both
@@ -32,70 +36,81 @@ def continuous(exponent: Exponent, kind: Kind, x: Fraction, derivative: int, met
         raise Unknown(NO_LOWER_END)
     if gap is not None and kind == "pdf":
         return Task.known(exactly(0))
-    if kind != "pdf" and (not x or gap == 0):
+    if kind in ("cdf", "sf") and (not x or gap == 0):
         return atom(exponent, kind)
-    if span := exponent.facts.span:  # the functions are level between the jumps, and smoothest halfway
-        x = (x // span + Fraction(1, 2)) * span
+    if kind == "stop_loss" and gap == 0:
+        return Task.sum([(Fraction(1), mean_less(exponent, Fraction(0))), (-x, atom(exponent, "sf"))])
     if not x:
         return density_at_zero(_density_image(exponent), derivative)
-    terms = delayed_terms(exponent, x)
-    if not terms:
-        return _plain(exponent, kind, x, derivative, method, MAX_TERMS)
-    plain = _plain(
-        exponent, kind, x, derivative, method, min(_TRIAL_TERMS + _TERMS_PER_DELAY * len(terms), MAX_TERMS // 2)
-    )
-
-    def expanded(tolerance: Real) -> Estimate:
-        if kind == "sf":
-            return _expanded(terms, "cdf", x, 0, method, tolerance / 2).complement(tolerance)
-        return _expanded(terms, kind, x, derivative, method, tolerance)
+    terms, edges = delayed_terms(exponent, x), exponent.facts.edges
+    taken_out = next(iter(terms.values())).places if terms else ()
+    left_in = [b for b in edges if b < x * _REACH and not any(abs(b - place) < b / 2**32 for place in taken_out)]
+    may_split = bool(left_in) and exponent.facts.span == 0 and not isinstance(method, PostWidder)
+    if not terms and not may_split:
+        return plain(exponent, kind, x, derivative, method, MAX_TERMS)
+    limit = min(_TRIAL_TERMS + _TERMS_PER_DELAY * len(terms), MAX_TERMS // 2)
+    trial = plain(exponent, kind, x, derivative, method, limit)
+    by_delay: list[Callable[[Real], Estimate]] = [partial(_split, exponent, kind, x, derivative)] * may_split
+    if terms:
+        expanded = _from_below(exponent, kind, x, lambda times: _expanded(terms, times, x, derivative, method))
+        by_delay.append(expanded.attempt)
 
     def attempt(tolerance: Real) -> Estimate:
         # After many jumps the kinks are of high order, while the terms are many and cancel.
-        bits = mag(plain.guess) - mag(tolerance)
-        smooth = len(terms) > _MANY_JUMPS + bits // 4 or x < next(iter(terms.values())).places[0] / 4
-        smooth = smooth or (kind == "sf" and mag(plain.guess) < -2 * bits)
-        routes: list[Callable[[Real], Estimate]] = [plain.attempt, expanded] if smooth else [expanded]
-        routes.append(lambda allowed: _plain(exponent, kind, x, derivative, method, MAX_TERMS).attempt(allowed))
-        return _first_to_succeed(routes, tolerance)
+        bits = mag(trial.guess) - mag(tolerance)
+        if may_split:
+            smooth = x > left_in[0] * (_MANY_JUMPS + bits // 4) / 2 or exponent.facts.index == math.inf
+        else:
+            smooth = len(terms) > _MANY_JUMPS + bits // 4 or x < taken_out[0] / 4
+            smooth = smooth or (kind in ("sf", "stop_loss") and mag(trial.guess) < -2 * bits)
+        routes = [trial.attempt, *by_delay] if smooth else by_delay
+        found = first_to_succeed(routes, tolerance)
+        if found.is_settled and found.error <= tolerance or found.cause == split.DIVERGES:
+            return found
+        longest = plain(exponent, kind, x, derivative, method, MAX_TERMS)
+        return first_to_succeed([lambda _: found, longest.attempt], tolerance)
 
-    return Task(plain.guess, attempt)
+    return Task(trial.guess, attempt)
 
 
-def atom(exponent: Exponent, kind: Kind = "cdf") -> Task:
-    """The chance of no jump, or for "sf" of at least one."""
-    with precision(32):
-        mass = exponent.mass()
-    if ctx.isinf(mass) or not mass:
-        return Task.known(exactly(int((kind == "cdf") == (not mass))))
+def _split(exponent: Exponent, kind: Kind, x: Fraction, derivative: int, tolerance: Real) -> Estimate:
+    """Left of 0, the transform of an integral from 0 gives the one from infinity."""
+    saddle = Saddle(Density(exponent), x, derivative)
+    if kind != "cdf" and saddle.s < -2 * split.NEAR * saddle.unit:
+        power = {"sf": -1, "stop_loss": -2}.get(kind, derivative)
+        return split.invert(saddle, power, True, tolerance).times(-1 if kind == "sf" else 1)
 
-    def value() -> Real:
-        return ctx.exp(-exponent.mass()) if kind == "cdf" else -expm1(-exponent.mass())
+    def integral(times: int) -> Task:
+        return Task(ctx.one, partial(split.invert, saddle, derivative - times, False))
 
-    with precision(32 + max(0, mag(mass))):
-        guess = value()
+    return _from_below(exponent, kind, x, integral).attempt(tolerance)
 
-    def attempt(tolerance: Real) -> Estimate:
-        with precision(max(32, mag(guess) - mag(tolerance) + 8)):
-            with extra(mag(mass) + 8):
-                result = value()
-            return rounded(result)
 
-    return Task(guess / 2, attempt)
+def _from_below(exponent: Exponent, kind: Kind, x: Fraction, integral: Callable[[int], Task]) -> Task:
+    """A function from the density, integrated from 0 so many times."""
+    if kind == "stop_loss":
+        return Task.sum([(Fraction(1), mean_less(exponent, x)), (Fraction(1), integral(2))])
+    return integral(1).complement(ctx.mpf(0.25)) if kind == "sf" else integral(int(kind == "cdf"))
 
 
 def _gap_start(exponent: Exponent, x: Fraction) -> int | None:
     """If no number of jumps can add up to x, how many fall short of it."""
     smallest, largest = exponent.facts.jump_range
-    smallest = max(smallest, exponent.facts.span or smallest)
     if not smallest:
         return None
     count = x // smallest
     return count if not count or (isinstance(largest, Fraction) and count * largest <= x) else None
 
 
-def _plain(exponent: Exponent, kind: Kind, x: Fraction, derivative: int, method: Method, limit: int) -> Task:
+def plain(exponent: Exponent, kind: Kind, x: Fraction, derivative: int, method: Method, limit: int) -> Task:
     """Of the two probabilities, the smaller is inverted."""
+    if kind == "stop_loss":
+        with precision(48):
+            if real(x) > mean_of(exponent):
+                return inversion(StopLoss(exponent), x, 0, method, limit)
+        return _from_below(
+            exponent, kind, x, lambda n: inversion(integrated(Density(exponent), n), x, 0, method, limit)
+        )
     scale = octave(x)
     rough = exponent.cache.get(("side", scale), lambda: _roughly(exponent, scale), 400)
     if kind == "pdf":
@@ -113,7 +128,7 @@ def _plain(exponent: Exponent, kind: Kind, x: Fraction, derivative: int, method:
     if rough < 1:
         task, side = inversion(Survival(exponent), x, 0, method, limit), "sf"
     else:
-        task, side = inversion(Cumulative(exponent, Density(exponent)), x, 0, method, limit), "cdf"
+        task, side = inversion(integrated(Density(exponent), 1), x, 0, method, limit), "cdf"
     return task if side == kind else task.complement(ctx.mpf(0.25))
 
 
@@ -135,28 +150,16 @@ def _density_image(exponent: Exponent) -> Image:
     return exponent.cache.get("density", choose, 400)
 
 
-def _expanded(
-    terms: dict[Fraction, DelayedTerm], kind: Kind, x: Fraction, derivative: int, method: Method, tolerance: Real
-) -> Estimate:
-    share, parts = ctx.ldexp(tolerance, -len(terms).bit_length() - 1), []
-    for lag, term in terms.items():
-        if lag < x:
-            image = term if kind == "pdf" else Cumulative(term.exponent, term)
-            parts.append(inversion(image, x - lag, derivative, method).attempt(share))
-        elif kind == "pdf":
-            parts.append(searched_limit(term, derivative).attempt(share))
-    return total(parts, tolerance)
+def _expanded(terms: dict[Fraction, DelayedTerm], integrations: int, x: Fraction, power: int, method: Method) -> Task:
+    def attempt(tolerance: Real) -> Estimate:
+        share, parts = ctx.ldexp(tolerance, -len(terms).bit_length() - 1), []
+        for lag, term in terms.items():
+            if lag < x:
+                parts.append(inversion(integrated(term, integrations), x - lag, power, method).attempt(share))
+            elif not integrations:
+                parts.append(start_of_term(term, power).attempt(share))
+            elif integrations == 1 and term.exponent.facts.has_atom is not False and term.exponent.facts.steps != ():
+                parts.append(Task.direct(term.atom).attempt(share))
+        return total(parts, tolerance)
 
-
-def _first_to_succeed(routes: list[Callable[[Real], Estimate]], tolerance: Real) -> Estimate:
-    best = failure("")
-    for route in routes:
-        try:
-            found = route(tolerance)
-            if found.is_settled and found.error <= tolerance:
-                return found
-            best = better(best, found)
-        except (Unreachable, InputError) as stop:  # a density continued past its edge may be complex or singular
-            check_time()
-            best = better(best, failure(str(stop)))
-    return best
+    return Task(ctx.one, attempt)

@@ -14,6 +14,7 @@ from ..numerics.expansion import Expansion, established
 from ..numerics.limits import limit, tends_to_zero
 from ..numerics.monomials import Scale
 from .images import Image
+from .kinks import DelayedTerm
 from .routes.choice import inversion
 
 _FIRST_BITS = 160  # a power of y very close to zero looks like a finite limit, so the first look is a sharp one
@@ -57,7 +58,14 @@ def _from_expansion(exponent: Exponent, power: int, bits: int) -> Real | None:
         return established(read, exponent.facts.detail, power + 3)
 
 
-def searched_limit(image: Image, power: int) -> Task:
+def start_of_term(term: DelayedTerm, power: int) -> Task:
+    """The same for one delayed term, beside any atom that it has."""
+    with precision(32):
+        has_atom = term.exponent.facts.has_atom and term.exponent.facts.steps != () and term.atom()
+    return searched_limit(term, power, has_atom=bool(has_atom))
+
+
+def searched_limit(image: Image, power: int, has_atom: bool = False) -> Task:
     """g^(power)(0+), read from values of G at ever larger s. It serves where there is no formula to expand."""
     start = 2 * image.exponent.octaves + _FAR
 
@@ -81,6 +89,8 @@ def searched_limit(image: Image, power: int) -> Task:
 
         return _limit_task(to_bits(_FIRST_BITS), _FIRST_BITS, to_bits)
 
+    if has_atom:
+        return search(nearby_value)
     if tends_to_zero(scaled_bound, start):
         return Task.known(exactly(0))
     # s^(power+1)·G(s) has the same limit, unless lower powers of y make it infinite.

@@ -1,37 +1,35 @@
-"""Density, distribution and survival function of a whole model, and their logarithms, to relative accuracy."""
+"""The functions of a whole model at a point, and their logarithms, to relative accuracy."""
 
 from __future__ import annotations
 
 from dataclasses import replace
 from fractions import Fraction
 
-from ..exponents.model import Model
+from ..exponents.model import Model, coarse_span
 from ..numerics.context import Real, ctx, mag, octave, precision
 from ..numerics.elementary import log1p
 from ..numerics.errors import InputError, Unreachable
 from ..numerics.estimate import NEAR_ZERO, Estimate, Task, exactly, failure
-from .continuous import Kind, continuous
-from .lattice import with_atoms
+from .counts import listing
+from .dispatch import Dispatch
+from .kinds import Kind
 from .routes.choice import Method
 from .transform import is_refuted
 
 _DEEPEST = 12_000  # bits below the saddle-point guess at which a positive value is still looked for
 _ZERO_DEPTH = 600  # the same, besides a multiple of the bits asked for, for a value that may be truly zero
 _NEAR_ONE = 0.75  # above this a logarithm loses bits that the complement keeps
+_MOST_PRODUCTS = 20_000  # to find the sum of jumps that is nearest to x
 _MOST_ROUNDS = 8  # the bits double in each
 
 
 def task_for(model: Model, kind: Kind, x: Fraction | float, derivative: int, method: Method) -> Task:
-    if kind == "pdf" and (model.continuous is None or model.continuous.facts.span):
-        raise InputError("this law is purely discrete and has no density; use cdf or sf")
-    if isinstance(x, float) or x < model.shift:
-        above = x > model.shift
-        return Task.known(exactly(int(kind == ("cdf" if above else "sf"))))
-    if model.atoms:
-        return with_atoms(model.atoms, model.continuous, kind, x - model.shift, derivative, method)
-    if model.continuous is None:
-        return Task.known(exactly(int(kind == "cdf")))
-    return continuous(model.continuous, kind, x - model.shift, derivative, method)
+    if kind == "pdf" and not model.spread.has_jumps:
+        raise InputError("this law is purely discrete and has no density; use pmf, cdf or sf")
+    if isinstance(x, float):
+        level = {"cdf": x > 0, "sf": x < 0, "stop_loss": ctx.inf if x < 0 else 0}.get(kind, 0)
+        return Task.known(exactly(+level))
+    return Dispatch(derivative, method)(model, kind, x)
 
 
 def value(model: Model, kind: Kind, x: Fraction | float, derivative: int, method: Method, bits: int) -> Estimate:
@@ -49,16 +47,20 @@ def value(model: Model, kind: Kind, x: Fraction | float, derivative: int, method
 
 def _closeness(model: Model, x: Fraction | float) -> int:
     """The bits that it takes to tell x from the nearest jump, which matters where either has been rounded."""
-    spans = [part.facts.span for part in model.jumps.parts()] + list(model.atoms)
     if not isinstance(x, Fraction) or x <= model.shift:
         return 0
-    gaps = [min((x - model.shift) % span, (model.shift - x) % span) for span in spans if span]
-    return max((octave(x - model.shift) - octave(gap) for gap in gaps if gap), default=0)
+    x, steps = x - model.shift, model.jumps.facts.steps or ()
+    spans = [span] if (span := coarse_span(steps)) else steps
+    gaps = [min(x % span, -x % span) for span in spans]
+    own = max((octave(x) - octave(gap) for gap in gaps if gap), default=0)
+    if span or len(steps) < 2 or listing.products(jumps := dict.fromkeys(steps, Fraction(1)), x) > _MOST_PRODUCTS:
+        return own
+    return max(own, listing.bits_to_tell(jumps, x))
 
 
 def _in_range(model: Model, kind: Kind, x: Fraction | float, estimate: Estimate) -> Estimate:
     """A value is moved into its range only within its error."""
-    nearest = max(estimate.value, ctx.zero) if kind == "pdf" else min(max(estimate.value, ctx.zero), ctx.one)
+    nearest = min(max(estimate.value, ctx.zero), ctx.inf if kind in ("pdf", "stop_loss") else ctx.one)
     if ctx.isnan(estimate.value) or nearest == estimate.value:
         return estimate
     if abs(ctx.fsub(nearest, estimate.value, prec=64)) <= estimate.error:
@@ -78,6 +80,8 @@ def logarithm(model: Model, kind: Kind, x: Fraction | float, method: Method, bit
             rest = value(model, other[kind], x, 0, method, wanted)
             with precision(bits + 16):
                 return _with_rounding(rest, log1p(-rest.value), 2 * rest.error)
+        if kind == "pmf" and x == model.shift and found.value > _NEAR_ONE:
+            return logarithm(model, "cdf", x, method, bits)
         if not found.error and (not found.value or ctx.isinf(found.value)):
             return exactly(ctx.ln(found.value))
         if not found.error < found.value / 2:

@@ -3,12 +3,13 @@
 from __future__ import annotations
 
 from abc import ABC, abstractmethod
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from fractions import Fraction
 from typing import ClassVar
 
 from ..exponents.base import Exponent
-from ..numerics.context import Complex, Real, ctx, extra, mag, precision
+from ..numerics.cancellation import settled, summed
+from ..numerics.context import Complex, Real, ctx, extra, mag, octave, precision, real, round_up
 from ..numerics.elementary import exp, expm1
 from ..numerics.memo import cached
 from ..numerics.series import Series, growth_bits
@@ -17,11 +18,15 @@ from .guards.invariants import checked_line
 
 @dataclass(frozen=True)
 class Image(ABC):
-    """G(s) = ∫ e⁻ˢʸ g(y) dy, where g belongs to the law with this exponent."""
+    """G(s) = ∫ e⁻ˢʸ g(y) dy, where g belongs to the law with this exponent.
+
+    For a count with `span` b, the integrals are sums over the multiples of b, times b. They have no `series`.
+    """
 
     exponent: Exponent
-    #: How many times g is the integral of a density.
-    integrations: ClassVar[int] = 0
+    span: Fraction = field(default=Fraction(0), kw_only=True)
+    #: Whether g is integrated from infinity, and so falls.
+    is_upper: ClassVar[bool] = False
 
     @abstractmethod
     def log_bound(self, s: Real) -> Real:
@@ -34,6 +39,24 @@ class Image(ABC):
     @abstractmethod
     def series(self, s: Real, r: Real, count: int) -> Series:
         """G(s − rz), to `count` terms."""
+
+    @property
+    def integrations(self) -> int:
+        """How many times g is the integral of a density."""
+        return 0
+
+    def divisor(self, s: Complex) -> Complex:
+        """What one integration divides G by."""
+        if not self.span:
+            return s
+        with extra(mag(s) + octave(self.span) if s.real * real(self.span) < ctx.prec else 0):
+            return -expm1(-s * real(self.span)) / real(self.span)
+
+    def least_weight(self, s: Real, x: Real) -> Real:
+        """e^(sx)·G(s) is at least g(x) times this, since an integral is monotone."""
+        if not self.integrations:
+            return real(self.span)
+        return abs((expm1(s * x) - expm1(-s * real(self.span)) if self.is_upper else 1) / self.divisor(s))
 
     def floor(self, unit: Real) -> Real:
         return self.exponent.floor(unit)
@@ -94,14 +117,18 @@ class BesideAtom(Image):
 class Survival(Image):
     """(1 − ψ)/s, the transform of the survival function. It is regular at 0 if the tail is light."""
 
-    integrations = 1
+    is_upper = True
+
+    @property
+    def integrations(self) -> int:
+        return 1
 
     def log_bound(self, s: Real) -> Real:
-        return ctx.ln(-expm1(-self.exponent.value(s)) / s)
+        return ctx.ln(-expm1(-self.exponent.value(s)) / self.divisor(s))
 
     def line(self, c: Real, h: Real, start: int, stop: int) -> list[Complex]:
         values = checked_line(self.exponent, c, h, start, stop)
-        return [expm1(-value) / ctx.mpc(-c, -k * h) for k, value in enumerate(values, start)]
+        return [-expm1(-value) / self.divisor(ctx.mpc(c, k * h)) for k, value in enumerate(values, start)]
 
     def series(self, s: Real, r: Real, count: int) -> Series:
         with extra(growth_bits(s, r, count)):
@@ -111,17 +138,61 @@ class Survival(Image):
 
 
 @dataclass(frozen=True)
+class StopLoss(Image):
+    """(mean − (1 − ψ)/s)/s, the transform of the integral of the survival function from infinity."""
+
+    is_upper = True
+
+    @property
+    def integrations(self) -> int:
+        return 2
+
+    def log_bound(self, s: Real) -> Real:
+        return ctx.ln(self._gap(s)[0] / self.divisor(s))
+
+    def line(self, c: Real, h: Real, start: int, stop: int) -> list[Complex]:
+        with extra(self._gap(c)[1]):
+            mean, tails = mean_of(self.exponent), self._tail.line(c, h, start, stop)
+            return [(mean - tail) / self.divisor(ctx.mpc(c, k * h)) for k, tail in enumerate(tails, start)]
+
+    def series(self, s: Real, r: Real, count: int) -> Series:
+        with extra(growth_bits(s, r, count) + self._gap(s)[1]):
+            return self._tail.series(s, r, count).scaled(-1).with_constant(self._gap(s)[0]).over_linear(s, r)
+
+    @cached
+    def _tail(self) -> Survival:
+        return Survival(self.exponent, span=self.span)
+
+    def _gap(self, s: Real) -> tuple[Real, int]:
+        """The numerator, and the extra bits that it took."""
+
+        def compute() -> tuple[Real, int]:
+            return summed([mean_of(self.exponent), expm1(-self.exponent.value(s)) / self.divisor(s)])
+
+        return settled(compute, 16, 1 << 14, "beside the mean, the stop-loss is too small to resolve here")
+
+
+def mean_of(exponent: Exponent) -> Real:
+    with precision(round_up(ctx.prec, 32)):
+        return exponent.cache.get(("mean", ctx.prec), lambda: exponent.moment(1, ctx.zero), 400)
+
+
+@dataclass(frozen=True)
 class Cumulative(Image):
     """G/s, the transform of the integral of g."""
 
     inner: Image
-    integrations = 1
+
+    @property
+    def integrations(self) -> int:
+        return self.inner.integrations + 1
 
     def log_bound(self, s: Real) -> Real:
-        return self.inner.log_bound(s) - ctx.ln(s)
+        return self.inner.log_bound(s) - ctx.ln(self.divisor(s))
 
     def line(self, c: Real, h: Real, start: int, stop: int) -> list[Complex]:
-        return [value / ctx.mpc(c, k * h) for k, value in enumerate(self.inner.line(c, h, start, stop), start)]
+        values = self.inner.line(c, h, start, stop)
+        return [value / self.divisor(ctx.mpc(c, k * h)) for k, value in enumerate(values, start)]
 
     def series(self, s: Real, r: Real, count: int) -> Series:
         return self.inner.series(s, r, count).over_linear(s, r)
@@ -134,3 +205,9 @@ class Cumulative(Image):
 
     def taken_out(self) -> tuple[Fraction, ...]:
         return self.inner.taken_out()
+
+
+def integrated(image: Image, times: int) -> Image:
+    for _ in range(times):
+        image = Cumulative(image.exponent, image, span=image.span)
+    return image

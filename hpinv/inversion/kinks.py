@@ -6,8 +6,6 @@ delayed by Σ mb, so only the finitely many with a delay up to x contribute ther
 
 from __future__ import annotations
 
-import math
-from collections import defaultdict
 from collections.abc import Callable
 from dataclasses import dataclass
 from fractions import Fraction
@@ -19,20 +17,20 @@ from ..exponents.points import delay
 from ..numerics.context import Complex, Real, ctx, extra, mag, octave, real
 from ..numerics.elementary import exp
 from ..numerics.series import Series
+from .delays import MAX_DELAYS, Recursion, sums_of
 from .guards.invariants import checked_line
 from .images import Image
 
-MAX_PRODUCTS = 3000
-Counts = tuple[int, ...]
+MAX_PRODUCTS = 100_000  # for all terms together, at each point of a line
 
 
 @dataclass(frozen=True)
 class DelayedTerm(Image):
-    """ψ₀ times the sum of the products Π (−V_b)ᵐ/m! that share one delay."""
+    """ψ₀ times the sum of the products Π (−V_b)ᵐ/m! that share the delay `lag`."""
 
     places: tuple[Fraction, ...]
     kinks: tuple[Exponent, ...]
-    products: tuple[Counts, ...]
+    lag: Fraction
 
     def log_bound(self, s: Real) -> Real:
         def compute() -> tuple[Real, list[Real]]:
@@ -41,7 +39,7 @@ class DelayedTerm(Image):
             return spill - self.exponent.value(s), sizes
 
         log_base, sizes = self._shared(("bound", s), compute, 1)
-        return log_base + ctx.ln(self._combined(sizes))
+        return log_base + ctx.ln(self._combined(sizes, ctx.one))
 
     def line(self, c: Real, h: Real, start: int, stop: int) -> list[Complex]:
         def compute() -> list[tuple[Complex, list[Complex]]]:
@@ -50,7 +48,8 @@ class DelayedTerm(Image):
             return [self._split(ctx.mpc(c, k * h), phi, kinks) for k, (phi, *kinks) in enumerate(rows, start)]
 
         rows = self._shared(("line", c, h, start, stop), compute, stop - start)
-        return [base * self._combined(factors) for base, factors in rows]
+        recursion = self._recursion()
+        return [recursion.of_numbers(factors, base)[0] for base, factors in rows]
 
     def series(self, s: Real, r: Real, count: int) -> Series:
         slope, values, factors = self.exponent.series(s, r, count), [], []
@@ -61,14 +60,16 @@ class DelayedTerm(Image):
             change = kink_slope.plus(factors[-1].scaled(real(b) * r)).times(delay(b, s, r, count))
             slope = slope.plus(change.scaled(-1))
         base = _cut(slope, count - 1).exp_of_integral().scaled(self._split(s, self.exponent.value(s), values)[0])
-        products = []
-        for counts in self.products:
-            product = base
-            for factor, m in zip(factors, counts):
-                for j in range(1, m + 1):
-                    product = product.times(factor).scaled(ctx.one / j)
-            products.append(product)
-        return reduce(Series.plus, products)
+
+        def weighted(triples: list[tuple[Real, Series, Series]]) -> Series:
+            return reduce(Series.plus, (earlier.times(factor).scaled(weight) for weight, factor, earlier in triples))
+
+        return self._recursion().run(factors, base, weighted)[0]
+
+    def atom(self) -> Real:
+        """The mass at its own start."""
+        factors = [-kink.constant() for kink in self.kinks]
+        return self._combined(factors, exp(-self.exponent.mass())) if any(factors) else ctx.zero
 
     def floor(self, unit: Real) -> Real:
         return max(part.floor(unit) for part in (self.exponent, *self.kinks))
@@ -85,14 +86,14 @@ class DelayedTerm(Image):
             spill = ctx.fsum(exp(-real(b) * s) * kink for b, kink in zip(self.places, kinks))
         return exp(spill - phi), [-kink for kink in kinks]
 
-    def _combined(self, factors: list[Complex]) -> Complex:
-        total = 0
-        for counts in self.products:
-            product = ctx.one / math.prod(map(math.factorial, counts))
-            for factor, m in zip(factors, counts):
-                product = product * factor**m if m else product
-            total += product
-        return total
+    def _combined(self, factors: list[Complex], base: Complex) -> Complex:
+        return self._recursion().of_numbers(factors, base)[0]
+
+    def _recursion(self) -> Recursion:
+        weight = 400 * len(self.places) * min(MAX_DELAYS, int(self.lag / self.places[0]) + 1)
+        return self.exponent.cache.get(
+            ("recursion", self, ctx.prec), lambda: Recursion(self.places, [self.lag]), weight
+        )
 
     def _shared(self, key: tuple[Any, ...], compute: Callable[[], Any], points: int) -> Any:
         """φ₀ and the V_b serve every term."""
@@ -106,16 +107,11 @@ def delayed_terms(exponent: Exponent, x: Fraction) -> dict[Fraction, DelayedTerm
     if not found:
         return {}
     places = tuple(sorted(found))
-    products: list[tuple[Fraction, Counts]] = [(Fraction(0), ())]
-    for b in places:
-        if sum((x - lag) // b + 1 for lag, _ in products) > MAX_PRODUCTS:
-            return {}
-        products = [(lag + m * b, (*counts, m)) for lag, counts in products for m in range((x - lag) // b + 1)]
-    by_delay = defaultdict(list)
-    for lag, counts in products:
-        by_delay[lag].append(counts)
+    lags = sums_of(places, x)
+    if len(lags) > MAX_DELAYS or len(lags) ** 2 * sum(b <= x for b in places) > 4 * MAX_PRODUCTS:
+        return {}
     kinks = tuple(found[b] for b in places)
-    return {lag: DelayedTerm(exponent, places, kinks, tuple(counts)) for lag, counts in by_delay.items()}
+    return {lag: DelayedTerm(exponent, places, kinks, lag) for lag in lags}
 
 
 def _cut(series: Series, count: int) -> Series:

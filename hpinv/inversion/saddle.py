@@ -6,10 +6,10 @@ import math
 from fractions import Fraction
 
 from ..numerics.context import Real, check_time, ctx, extra, mag, octave, precision, real, round_up, two_to, unfixed
-from ..numerics.elementary import exp, expm1
+from ..numerics.elementary import exp
 from ..numerics.errors import Unreachable
 from ..numerics.memo import cached
-from .images import Image, Survival
+from .images import Image
 
 _MAX_STEPS = 20_000
 _HOPELESS = 1 << 12  # bits by which log G exceeds sx: such a point is nowhere near the saddle
@@ -81,11 +81,8 @@ class Saddle:
     @cached
     def ceiling(self) -> Real:
         """Chernoff's bound on a probability, with room for the rounding of E. A density has none."""
-        if self.power or not self.image.integrations:
-            return ctx.inf
-        # G(s) is at least g(x)·∫ e⁻ˢʸ dy, over y < x for the survival function and over y > x for an integral.
-        share = abs(expm1(self.s * real(self.x))) if isinstance(self.image, Survival) else 1
-        return 2 * self.height * abs(self.s) / share
+        weight = 0 if self.power else self.image.least_weight(self.s, real(self.x))
+        return 2 * self.height / weight if weight else ctx.inf
 
     def _energy(self, m: int) -> Real:
         if m not in self._energies:

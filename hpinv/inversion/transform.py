@@ -12,8 +12,8 @@ from ..numerics.context import Real, ctx, extra, mag, octave, precision, real
 from ..numerics.errors import Unreachable
 from ..numerics.estimate import NEAR_ZERO, Estimate, exactly, failure, rounded
 from ..numerics.tables import complete_bell
-from .continuous import Kind
 from .images import Cumulative, Density, Image, Survival
+from .kinds import Kind
 from .routes import post_widder
 
 _LOST = 12  # bits; what an exponent may lose of its working precision

@@ -45,6 +45,10 @@ class Terms(Definition):
         models = [law._model(rounded).rescaled(rounded(scale), rounded(time)) for law, scale, time in terms]
         return Model.sum([*models, Model(shift=rounded(shift))])
 
+    def _exponent_at_hand(self) -> Any:
+        is_ready = all(law._exponent_at_hand() is not None for law, _, _ in self._parameters["terms"])
+        return super()._exponent_at_hand() if is_ready else None
+
     def _formulas(self) -> Formulas:
         from ..symbolic.forms.blocks import of_drift, summed
         from ..symbolic.symbols import n, replaced, s, u

@@ -66,6 +66,10 @@ class Definition(ABC):
 
         return Formulas(*(completed(self, place, formula) for place, formula in enumerate(self._formulas())))
 
+    def _exponent_at_hand(self) -> Any:
+        """φ, or None, without waiting for sympy to integrate."""
+        return self._known_formulas.exponent
+
     @property
     def _title(self) -> str:
         """A name for people, which need not be exact."""

@@ -11,7 +11,7 @@ from ..bridges import plots
 from ..bridges.optional import require
 from ..exponents.model import Model
 from ..inversion import transform
-from ..inversion.continuous import atom
+from ..inversion.kinds import atom
 from ..numerics.errors import InputError
 from ..numerics.estimate import Estimate, exactly
 from ..numerics.exact import whole_number
@@ -20,6 +20,7 @@ from .algebra import Term, Terms, joined, transformed
 from .parameters import Exact, Number, Rounder, arithmetic, number, parameter
 from .pointwise import Pointwise
 from .request import checked_function, solve
+from .time_change import TimeChange
 
 MAX_MOMENT = 2000
 
@@ -27,7 +28,8 @@ MAX_MOMENT = 2000
 class Law(Pointwise):
     """An infinitely divisible law on a half-line, with E exp(−sX) = exp(−φ(s)). Immutable, hashable and picklable.
 
-    `pdf`, `cdf`, `sf`, their logarithms, `ppf` and `isf` take a point, or a list or array of points, and:
+    `pdf`, `pmf`, `cdf`, `sf`, their logarithms, `ppf`, `isf`, `stop_loss` and `expected_shortfall` take a point, or a
+    list or array of points, and:
 
     - `digits`: the relative accuracy is 10^-digits. The default is `mpmath.mp.dps`.
     - `method`: "auto", "post-widder", "contour" or a `PostWidder(...)`.
@@ -84,9 +86,16 @@ class Law(Pointwise):
         """The law with free parameters fixed: `subs({b: 2})`, `subs(b, 2)` or `subs(b=2)`. Names serve as symbols."""
         return self._subs(values if value is None else {values: value})._subs(named)
 
-    def at_time(self, t: Number) -> Law:
-        """The law at time t of the Lévy process that has this law at time 1. Its exponent is t·φ."""
-        return self._transformed(Fraction(1), parameter(t, "t"))
+    def at_time(self, t: Law | Number) -> Law:
+        """The law at time t of the Lévy process that has this law at time 1. Its exponent is t·φ.
+
+        The time may be an independent law. With a count, the result is the total of that many claims of this law.
+
+        >>> from hpinv import Gamma, Poisson
+        >>> Gamma(2).at_time(Poisson(10)).stop_loss(25, digits=12)
+        1.33884047578
+        """
+        return at_random_time(self, t) if isinstance(t, Law) else self._transformed(Fraction(1), parameter(t, "t"))
 
     def __mul__(self, factor: Number) -> Law:
         if isinstance(factor, Law):
@@ -141,7 +150,7 @@ class Law(Pointwise):
         """Draw a function with matplotlib, and return the axes.
 
         The range comes from quantiles unless given. `log` makes the x axis logarithmic; by default it is so
-        where the range spans many decades. Other keywords go to `Axes.plot`.
+        where the range spans many decades. A discrete law gets stems for its density. Other keywords go to `Axes.plot`.
         """
         low, high = (None if end is None else Rounder(64).end(number(end, "the range")) for end in (start, stop))
         count = whole_number(points, "points", 2, 100_000)
@@ -170,6 +179,20 @@ class Combination(Terms, Law):
     @property
     def _constructor(self) -> Callable[..., Any]:
         return combined
+
+
+class AtRandomTime(TimeChange, Law):
+    """What `at_time` gives for a law."""
+
+    @property
+    def _constructor(self) -> Callable[..., Any]:
+        return at_random_time
+
+
+def at_random_time(law: Law, time: Law) -> Law:
+    found = AtRandomTime(law, time)
+    found._check()
+    return found
 
 
 def combined(terms: tuple[Term, ...], shift: Exact) -> Law:

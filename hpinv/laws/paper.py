@@ -11,7 +11,7 @@ from typing import Any
 import mpmath
 
 from ..inversion import transform
-from ..inversion.continuous import Kind
+from ..inversion.kinds import Kind
 from ..inversion.routes.extrapolation import Polynomial, Rational, amplification_bits
 from ..inversion.routes.post_widder import LARGEST_ORDER, PostWidder, check_extrapolation, checked_orders
 from ..numerics.containers import is_container, listed, over, paired

@@ -16,6 +16,7 @@ Number: TypeAlias = Any  # what a user may pass: int, float, Fraction, Decimal, 
 Exact: TypeAlias = Any  # a Fraction, ±inf as a float, or a sympy expression that is neither
 
 _CHECK_BITS = 512
+_CANCELLED = 32  # bits that a sum may lose, and still be rounded term by term
 
 
 class Rounder:
@@ -29,9 +30,18 @@ class Rounder:
             return value
         from ..symbolic.evaluation.program import constant
 
-        self.has_rounded |= not value.is_Rational
+        if value.is_Rational:
+            return constant(value, 0)
+        self.has_rounded = True
         with exclusive():
-            return constant(value, self.bits)
+            # Term by term, so that 3·√2 + 1 is on the lattice of √2 and 1 after rounding too.
+            pairs = [term.as_coeff_Mul(rational=True) for term in (value.args if value.is_Add else [value])]
+            whole = constant(value, self.bits)
+            try:
+                terms = [constant(weight, 0) * constant(unit, self.bits + _CANCELLED) for weight, unit in pairs]
+            except InputError:  # only the sum is real
+                return whole
+            return sum(terms) if whole and max(map(abs, terms)) < abs(whole) * 2**_CANCELLED else whole
 
     def end(self, value: Exact) -> Fraction | float:
         """The same for a number that may be infinite."""
@@ -77,24 +87,26 @@ def number(value: Number, name: str) -> Exact:
     return result
 
 
-def parameter(value: Number, name: str, low: int | None = 0, high: int | None = None, closed: bool = False) -> Exact:
+def parameter(
+    value: Number,
+    name: str,
+    low: int | None = 0,
+    high: int | None = None,
+    closed: bool = False,
+    reaches_high: bool = False,
+) -> Exact:
     """A finite parameter above `low`, or at it if `closed`, and below `high`. A symbolic one is checked by `subs`."""
     result = exact(value, name)
     if free_names(result):
         return result
     size = Rounder(_CHECK_BITS)(result)
     too_low = low is not None and (size < low if closed else size <= low)
-    if isinstance(size, float) or too_low or (high is not None and size >= high):
+    too_high = high is not None and (size > high if reaches_high else size >= high)
+    if isinstance(size, float) or too_low or too_high:
         short = name.split()[-1]
-        allowed = f"{low} < {short} < {high}" if high else f"{short} {'>=' if closed else '>'} {low}"
-        allowed = (
-            "finite"
-            if low is None
-            else f"finite, with {allowed}"
-            if isinstance(size, float)
-            else f"in the range {allowed}"
-        )
-        raise InputError(f"{name} must be {allowed}, not {text_of(result)[:80]}")
+        span = f"{low} < {short} <{'=' * reaches_high} {high}" if high else f"{short} >{'=' * closed} {low}"
+        allowed = f"finite, with {span}" if isinstance(size, float) else f"in the range {span}"
+        raise InputError(f"{name} must be {'finite' if low is None else allowed}, not {text_of(result)[:80]}")
     return result
 
 

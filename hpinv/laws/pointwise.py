@@ -59,6 +59,16 @@ class Pointwise(Definition):
         return evaluate(self, "pdf", x, digits, method, strict, derivative)
 
     @overload
+    def pmf(self, x: Points, *, digits: Digits = ..., method: Route = ..., strict: bool = ...) -> list[Value]: ...
+    @overload
+    def pmf(self, x: Other, *, digits: Digits = ..., method: Route = ..., strict: bool = ...) -> Any: ...
+    @overload
+    def pmf(self, x: Point, *, digits: Digits = ..., method: Route = ..., strict: bool = ...) -> Value: ...
+    def pmf(self, x: Any, *, digits: Digits = None, method: Route = "auto", strict: bool = True) -> Any:
+        """P(X = x), which is exactly 0 where the law has no atom."""
+        return evaluate(self, "pmf", x, digits, method, strict)
+
+    @overload
     def cdf(self, x: Points, *, digits: Digits = ..., method: Route = ..., strict: bool = ...) -> list[Value]: ...
     @overload
     def cdf(self, x: Other, *, digits: Digits = ..., method: Route = ..., strict: bool = ...) -> Any: ...
@@ -87,6 +97,16 @@ class Pointwise(Definition):
     def logpdf(self, x: Any, *, digits: Digits = None, method: Route = "auto", strict: bool = True) -> Any:
         """The logarithm of the density."""
         return evaluate(self, "logpdf", x, digits, method, strict)
+
+    @overload
+    def logpmf(self, x: Points, *, digits: Digits = ..., method: Route = ..., strict: bool = ...) -> list[Value]: ...
+    @overload
+    def logpmf(self, x: Other, *, digits: Digits = ..., method: Route = ..., strict: bool = ...) -> Any: ...
+    @overload
+    def logpmf(self, x: Point, *, digits: Digits = ..., method: Route = ..., strict: bool = ...) -> Value: ...
+    def logpmf(self, x: Any, *, digits: Digits = None, method: Route = "auto", strict: bool = True) -> Any:
+        """log P(X = x)."""
+        return evaluate(self, "logpmf", x, digits, method, strict)
 
     @overload
     def logcdf(self, x: Points, *, digits: Digits = ..., method: Route = ..., strict: bool = ...) -> list[Value]: ...
@@ -127,6 +147,30 @@ class Pointwise(Definition):
     def isf(self, p: Any, *, digits: Digits = None, method: Route = "auto", strict: bool = True) -> Any:
         """The least x with P(X > x) ≤ p."""
         return evaluate(self, "isf", p, digits, method, strict)
+
+    @overload
+    def stop_loss(self, d: Points, *, digits: Digits = ..., method: Route = ..., strict: bool = ...) -> list[Value]: ...
+    @overload
+    def stop_loss(self, d: Other, *, digits: Digits = ..., method: Route = ..., strict: bool = ...) -> Any: ...
+    @overload
+    def stop_loss(self, d: Point, *, digits: Digits = ..., method: Route = ..., strict: bool = ...) -> Value: ...
+    def stop_loss(self, d: Any, *, digits: Digits = None, method: Route = "auto", strict: bool = True) -> Any:
+        """E max(X − d, 0), to relative accuracy however small it is, or inf."""
+        return evaluate(self, "stop_loss", d, digits, method, strict)
+
+    @overload
+    def expected_shortfall(
+        self, p: Points, *, digits: Digits = ..., method: Route = ..., strict: bool = ...
+    ) -> list[Value]: ...
+    @overload
+    def expected_shortfall(self, p: Other, *, digits: Digits = ..., method: Route = ..., strict: bool = ...) -> Any: ...
+    @overload
+    def expected_shortfall(
+        self, p: Point, *, digits: Digits = ..., method: Route = ..., strict: bool = ...
+    ) -> Value: ...
+    def expected_shortfall(self, p: Any, *, digits: Digits = None, method: Route = "auto", strict: bool = True) -> Any:
+        """The mean of `ppf` over (p, 1), or inf. It is also called the tail value at risk."""
+        return evaluate(self, "expected_shortfall", p, digits, method, strict)
 
     @overload
     def laplace_exponent(self, s: Points, n: int = ..., *, digits: Digits = ...) -> list[Value]: ...

@@ -13,10 +13,11 @@ from typing import Any
 
 from ..exponents.model import Model
 from ..inversion import functions
-from ..inversion.continuous import Kind
+from ..inversion.kinds import Kind
 from ..inversion.quantile import quantile
 from ..inversion.routes.choice import Method, checked_method
 from ..inversion.routes.post_widder import PostWidder
+from ..inversion.shortfall import expected_shortfall
 from ..numerics.containers import over
 from ..numerics.context import exclusive, octave
 from ..numerics.errors import InputError, Unreachable, shown
@@ -26,18 +27,20 @@ from ..numerics.value import Value, deliver, goal_bits
 from .definition import FIRST_SHARPNESS, Definition
 from .parameters import Exact, Number, Rounder, arithmetic, number, text_of
 
-FUNCTIONS = ("pdf", "cdf", "sf", "logpdf", "logcdf", "logsf", "ppf", "isf")
+FUNCTIONS: tuple[str, ...] = ("pdf", "pmf", "cdf", "sf", "logpdf", "logpmf", "logcdf", "logsf", "ppf", "isf")
+FUNCTIONS += ("stop_loss", "expected_shortfall")
+OF_A_LEVEL = ("ppf", "isf", "expected_shortfall")  # these take a probability
 MAX_DERIVATIVE = 200
 SECONDS = 45.0
 _NESTED_COST = 50_000
-_KINDS: dict[str, Kind] = {"pdf": "pdf", "cdf": "cdf", "sf": "sf", "ppf": "cdf", "isf": "sf"}
+_KINDS: dict[str, Kind] = {"pdf": "pdf", "cdf": "cdf", "sf": "sf", "pmf": "pmf", "ppf": "cdf", "isf": "sf"}
 
 Compute = Callable[[Model, Rounder, int], Estimate]
 _callers_limit: ContextVar[float | None] = ContextVar("time limit", default=None)
 
 
 def checked_function(function: object, allowed: tuple[str, ...] = FUNCTIONS) -> str:
-    name = function.strip().lower() if isinstance(function, str) else ""
+    name = function.strip().lower().replace("-", "_") if isinstance(function, str) else ""
     if name not in allowed:
         raise InputError(f"function must be one of {', '.join(allowed)}, not {shown(function)}")
     return name
@@ -108,14 +111,15 @@ def evaluate(
 ) -> Any:
     route = checked_method(method)
     order = whole_number(derivative, "derivative", 0, MAX_DERIVATIVE)
-    kind = _KINDS[function.removeprefix("log")]
+    kind = _KINDS.get(function.removeprefix("log"), "stop_loss")
 
     def one(point: Number) -> Value:
-        is_quantile = function in ("ppf", "isf")
-        x = number(point, "p" if is_quantile else "x")
+        x = number(point, "p" if function in OF_A_LEVEL else "x")
 
         def compute(model: Model, rounded: Rounder, bits: int) -> Estimate:
-            if is_quantile:
+            if function == "expected_shortfall":
+                return expected_shortfall(model, probability(x, rounded), route, bits)
+            if function in OF_A_LEVEL:
                 return quantile(model, kind, probability(x, rounded), route, bits)
             at = rounded.end(x)
             if function.startswith("log"):

@@ -2,25 +2,63 @@
 
 from __future__ import annotations
 
-from .context import LN2, MPZ, Complex, Real, ctx, extra, fixed, mag, unfixed
+import cmath
+import math
+from fractions import Fraction
+
+from .context import LN2, MPZ, Complex, Real, check_time, ctx, extra, fixed, mag, real, unfixed
 
 _LARGEST_ORDER = 200
+_LARGE = 0.4  # times the working bits; from such an argument on, the asymptotic series reaches them
 
 
 def besselk(order: Complex, z: Complex) -> Complex:
-    # For larger z, mpmath's asymptotic series reaches the working precision.
     if (
         not z
         or order.imag
         or abs(order) > _LARGEST_ORDER
         or z.real < 0
-        or abs(z) > 0.4 * ctx.prec + 30 + 2 * abs(order)
+        or abs(z) > _LARGE * ctx.prec + 30 + 2 * abs(order)
     ):
         return ctx.besselk(order, z)
     with extra(int(2 * abs(z) / LN2) + 20):  # terms of size eᶻ add up to e⁻ᶻ
         if not ctx.isint(order):
             return _by_reflection(order.real, z)
         return _upwards(abs(int(order.real)), z, *_first_two(z))
+
+
+def log_besselk(order: Fraction, z: Complex) -> Complex:
+    """log K(z) for Re z > 0, continued from the real axis.
+
+    Below order 1, eᶻ·K stays in the right half-plane. So does each ratio K(ν + 1)/K(ν), as their recurrence shows.
+    """
+    whole, part = divmod(abs(order), 1)
+    with extra(8 + whole.bit_length() + max(0, mag(z))):
+        first, lower = (_scaled(real(low), z) for low in (part, 1 - part)) if whole else (_scaled(real(part), z), 1)
+        ratio, product, turned, step = first / lower, first, float(ctx.arg(first)), 2 / z
+        for k in range(whole):
+            ratio = 1 / ratio + real(part + k) * step
+            product *= ratio
+            turned += cmath.phase(complex(ratio / ctx.ldexp(1, mag(ratio))))
+            if k % 256 == 255:
+                check_time()
+        logarithm = ctx.ln(product)
+        turns = round((turned - float(logarithm.imag)) / (2 * math.pi))
+        return logarithm - z + (ctx.mpc(0, 2 * turns * ctx.pi) if turns else 0)
+
+
+def _scaled(order: Real, z: Complex) -> Complex:
+    """eᶻ·K(z)."""
+    if abs(z) <= _LARGE * ctx.prec + 30:
+        return ctx.exp(z) * besselk(order, z)
+    term = total = ctx.one
+    square, step = 4 * order * order, 1 / (8 * z)
+    for k in range(1, 2 * ctx.prec):  # the terms fall to e^(−2|z|), which is below the rounding
+        term *= step * (square - (2 * k - 1) ** 2) / k
+        total += term
+        if mag(term) < -ctx.prec:
+            break
+    return total * ctx.sqrt(ctx.pi / (2 * z))
 
 
 def _upwards(order: int, z: Complex, first: Complex, second: Complex) -> Complex:

@@ -2,12 +2,12 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass, replace
 from fractions import Fraction
 
-from .context import Real, ctx, fraction, mag, precision, real
-from .errors import Unreachable
+from .context import Real, check_time, ctx, fraction, mag, octave, precision, real
+from .errors import InputError, Unreachable
 
 _MAX_ROUNDS = 24
 SPARE_BITS = 10  # that are worked for beyond the digits asked for
@@ -35,6 +35,18 @@ class Estimate:
     def times(self, factor: Real) -> Estimate:
         """Exact multiplication."""
         return replace(self, value=ctx.fmul(self.value, factor, exact=True), error=self.error * abs(factor))
+
+    def multiplied(self, other: Estimate) -> Estimate:
+        """The exact product. It reports the method of `other`, unless that inverted nothing."""
+        error = self.error * (abs(other.value) + other.error) + other.error * abs(self.value)
+        return replace(
+            self if other.method in ("exact", "direct") and self.method != "exact" else other,
+            value=ctx.fmul(self.value, other.value, exact=True),
+            error=error if ctx.isfinite(error) else ctx.inf,
+            bits=max(self.bits, other.bits),
+            cause=self.cause or other.cause,
+            is_settled=self.is_settled and other.is_settled,
+        )
 
     def complement(self, tolerance: Real) -> Estimate:
         """One minus this, with rounding well inside `tolerance`."""
@@ -68,10 +80,11 @@ def total(parts: Iterable[Estimate], tolerance: Real) -> Estimate:
         if not ctx.isfinite(part.value):
             return part
     size = max((mag(part.value) for part in parts if part.value), default=0)
+    is_rounded = sum(bool(part.value) for part in parts) > 1 or any(part.error for part in parts)
     bits = max(64, size - mag(tolerance) + 24)
     with precision(bits):
-        value = ctx.fsum(part.value for part in parts)
-    error = ctx.fsum(part.error for part in parts) + ctx.ldexp(len(parts), size - bits)
+        value = ctx.fsum(part.value for part in parts) if is_rounded else max((p.value for p in parts), key=abs)
+    error = ctx.fsum(part.error for part in parts) + ctx.ldexp(len(parts) * is_rounded, size - bits)
     computed = [part for part in parts if part.method not in ("exact", "direct")] or parts
     return Estimate(
         value,
@@ -89,6 +102,20 @@ def better(a: Estimate, b: Estimate) -> Estimate:
     return replace(a, cause=b.cause) if a.error < b.error else b
 
 
+def first_to_succeed(routes: Iterable[Callable[[Real], Estimate]], tolerance: Real) -> Estimate:
+    best = failure("")
+    for route in routes:
+        try:
+            found = route(tolerance)
+            if found.is_settled and found.error <= tolerance:
+                return found
+            best = better(best, found)
+        except (Unreachable, InputError) as stop:  # a density continued past its edge may be complex or singular
+            check_time()
+            best = better(best, failure(str(stop)))
+    return best
+
+
 @dataclass(frozen=True)
 class Task:
     """`attempt` works to an absolute tolerance. `guess` is the size that the value is expected to have."""
@@ -99,6 +126,59 @@ class Task:
     @staticmethod
     def known(estimate: Estimate) -> Task:
         return Task(abs(estimate.value) if ctx.isfinite(estimate.value) else ctx.one, lambda tolerance: estimate)
+
+    @staticmethod
+    def direct(compute: Callable[[], Real]) -> Task:
+        """For a number that `compute` gives to the working precision."""
+        with precision(32):
+            guess = abs(compute())
+        if not guess:
+            return Task.known(exactly(0))
+
+        def attempt(tolerance: Real) -> Estimate:
+            with precision(max(32, mag(guess) - mag(tolerance) + 8)):
+                return rounded(compute())
+
+        return Task(guess / 2, attempt)
+
+    @staticmethod
+    def by_bits(make: Callable[[int], Task]) -> Task:
+        """For a task whose inputs are rounded, so that its value has only the relative accuracy that it is made for."""
+        guess = make(32).guess
+
+        def attempt(tolerance: Real) -> Estimate:
+            bits = max(32, mag(guess or tolerance) - mag(tolerance) + 24)
+            found = make(bits).attempt(tolerance / 2)
+            return replace(found, error=found.error + ctx.ldexp(abs(found.value), -bits))
+
+        return Task(guess, attempt)
+
+    @staticmethod
+    def sum(terms: Sequence[tuple[Fraction, Task]]) -> Task:
+        """Σ weight·task."""
+        kept = [(weight, task) for weight, task in terms if weight]
+
+        def term(weight: Fraction, task: Task, share: Real) -> Estimate:
+            found = task.attempt(share / abs(real(weight)))
+            size = mag(found.value) + octave(weight) if ctx.isfinite(found.value) else 0
+            return found if weight == 1 else rational(weight, size - mag(share)).multiplied(found)
+
+        def attempt(tolerance: Real) -> Estimate:
+            return total([exactly(0), *(term(*pair, tolerance / 2 / len(kept)) for pair in kept)], tolerance)
+
+        return Task(max((abs(real(weight)) * task.guess for weight, task in kept), default=ctx.zero), attempt)
+
+    def product(self, other: Task) -> Task:
+        def attempt(tolerance: Real) -> Estimate:
+            own = self.attempt(self.guess or tolerance)
+            size = abs(own.value) + own.error
+            if not size or not ctx.isfinite(size):
+                return own
+            found = other.attempt(tolerance / 4 / size)
+            size = abs(found.value) + found.error
+            return self.attempt(tolerance / 4 / size).multiplied(found) if 0 < size < ctx.inf else found
+
+        return Task(self.guess * other.guess, attempt)
 
     def complement(self, guess: Real) -> Task:
         return Task(guess, lambda tolerance: self.attempt(tolerance / 2).complement(tolerance))

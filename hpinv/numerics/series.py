@@ -2,11 +2,13 @@
 
 from __future__ import annotations
 
+import math
 from collections.abc import Callable, Sequence
+from operator import mul
 from typing import NamedTuple
 
 from .cancellation import settled
-from .context import LN2, Real, ctx, extra, fixed, mag, two_to
+from .context import LN2, Real, check_time, ctx, extra, fixed, mag, two_to
 from .convolution import exponential, largest, product
 
 MAX_EXTRA_BITS = 1 << 18
@@ -58,6 +60,24 @@ class Series(NamedTuple):
         slack += self.slack * other.slack * len(other.terms)
         drop = max(0, slack.bit_length() - 8)
         return Series([term >> drop for term in terms], ctx.ldexp(self.unit * other.unit, drop), (slack >> drop) + 2)
+
+    def after(self, inner: Series) -> Series:
+        """This series at `inner`, which is as long and starts with 0. Blocks of √n terms take 2√n products."""
+        count, shift = len(self.terms), ctx.prec
+        width = math.isqrt(count) + 1
+        powers = [Series([1 << shift, *[0] * (count - 1)], two_to(-shift), 0)]
+        for _ in range(width):
+            check_time()
+            powers.append(powers[-1].times(inner).in_units(shift))
+        stride = powers.pop()
+        columns, result = list(zip(*(power.terms for power in powers))), None
+        for start in reversed(range(0, count, width)):
+            check_time()
+            weights = self.terms[start : start + width]
+            slack = sum(abs(a) * p.slack + self.slack * (largest(p.terms) + p.slack) for a, p in zip(weights, powers))
+            block = Series([sum(map(mul, weights, column)) for column in columns], ctx.ldexp(self.unit, -shift), slack)
+            result = block if result is None else result.times(stride).plus(block)
+        return result or self
 
     def over_linear(self, s: Real, r: Real) -> Series:
         """The quotient by s − rz. Errors grow like |r/s|ⁿ, which `slack` records."""

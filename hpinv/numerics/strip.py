@@ -2,18 +2,21 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Hashable, Mapping
+from collections.abc import Callable, Hashable, Iterator, Mapping
 from types import MappingProxyType
 from typing import Any, NamedTuple
 
 from .context import Real, ctx
+
+DAMPED = 2 / 3  # of e^(−Dx), the share that the growth of |ψ| must leave over when a line moves left by D
 
 
 class Strip(NamedTuple):
     """The line through `s`, for the law with exponent time·φ near x, at frequencies from `lowest` up.
 
     `at(t)` gives what is left of x for this part of the law to span, the nats by which frequency t must be damped,
-    and the nats that the other parts supply. A wave above `hopeless` cannot be resolved.
+    and the nats that the other parts supply. A wave above `hopeless` cannot be resolved, and
+    a count has no frequency above `highest`.
     """
 
     s: Real
@@ -22,6 +25,7 @@ class Strip(NamedTuple):
     hopeless: Real
     at: Callable[[Real], tuple[Real, Real, Real]]
     time: Real = ctx.one
+    highest: Real = ctx.inf
 
     def width(self, t: Real) -> Real:
         x, need, _ = self.at(t)
@@ -34,7 +38,18 @@ class Strip(NamedTuple):
             x, need, damping = self.at(t / scale)
             return x / scale, need, damping
 
-        return Strip(self.s * scale, self.x / scale, self.lowest * scale, self.hopeless * scale, at, self.time * time)
+        ends = self.lowest * scale, self.hopeless * scale
+        return Strip(self.s * scale, self.x / scale, *ends, at, self.time * time, self.highest * scale)
+
+    def rungs(self) -> Iterator[tuple[Real, Real, Real]]:
+        """Each octave t that the other parts do not damp, how far left to move there, and the growth that may cost."""
+        t = self.lowest
+        while t < self.highest and t < 2 * self.hopeless:
+            x, need, damping = self.at(t)
+            if damping > need:
+                return
+            yield t, need / DAMPED / x, need / DAMPED - need + damping
+            t *= 2
 
 
 class Roughness(NamedTuple):

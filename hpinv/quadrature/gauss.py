@@ -34,8 +34,8 @@ def order_for(bits: int) -> int:
 
 
 @lru_cache(maxsize=64)
-def gauss(order: int) -> Gauss:
-    bits = int(order * BITS_PER_NODE) + 22 + 2 * max(0, order.bit_length() - 5)
+def gauss(order: int, least_bits: int = 0) -> Gauss:
+    bits = max(least_bits, int(order * BITS_PER_NODE)) + 22 + 2 * max(0, order.bit_length() - 5)
     one = MPZ(1) << bits
     nodes, weights, barycentric = [], [], []
     for i in range(order // 2):

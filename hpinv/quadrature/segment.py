@@ -50,6 +50,7 @@ class Piece:
     ends: Ends | None = None  # None if only samples can tell
     widths: Sequence[tuple[Fraction, Fraction]] = ()  # of the bumps at landmarks
     is_monotone: bool = False  # completely so, on the half-line
+    continued: Function | None = None  # the density at complex points
 
     def segments(self) -> list[Segment]:
         """Each finite end gets a segment of its own, to resolve a singularity there."""

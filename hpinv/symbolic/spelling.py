@@ -24,6 +24,8 @@ def respelt(expr: Expr, variable: Expr) -> Expr:
     arguments = [respelt(argument, variable) for argument in expr.args]
     if any(new != old for new, old in zip(arguments, expr.args)):
         expr = power(*arguments) if expr.is_Pow else expr.func(*arguments)
+    if expr.is_Pow and not expr.base.has(variable) and expr.base.is_positive:
+        return sympy.exp(expr.exp * sympy.log(expr.base))
     if expr.is_Pow and not expr.exp.is_Integer and (expr.base.is_Mul or expr.base.is_Pow):
         factors = sympy.Mul.make_args(expr.base)
         if all(_is_positive(f.base if f.is_Pow else f, variable) and _is_positive(f, variable) for f in factors):

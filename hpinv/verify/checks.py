@@ -15,7 +15,7 @@ from ..files.table.rows import Table
 from ..laws.law import Law
 from ..laws.parameters import Exact, Number, Rounder, number, parameter
 from ..laws.parse import as_law
-from ..laws.request import checked_function, probability
+from ..laws.request import OF_A_LEVEL, checked_function, probability
 from ..numerics.containers import MASKED, is_container, listed, paired
 from ..numerics.context import octave
 from ..numerics.errors import InputError, shown
@@ -142,7 +142,7 @@ def _in_memory(candidate: Any, points: Any, function: str, x_column: Column, val
 def _point(entry: Entry, function: str, doubles: bool) -> Exact:
     try:
         x = to_double(entry.x) if doubles else entry.x
-        if function in ("ppf", "isf"):
+        if function in OF_A_LEVEL:
             probability(x, Rounder(128))
     except InputError as error:
         raise InputError(f"{entry.place}: {error}") from None

@@ -10,6 +10,7 @@ from typing import Any, Literal
 
 from ..bridges.plots import plot_errors
 from ..laws.parameters import number, spelt_out
+from ..laws.request import OF_A_LEVEL
 from ..numerics import numerals
 from ..numerics.containers import MASKED, is_container, listed, unwrapped
 from ..numerics.context import Real, ctx, exclusive, mag, precision, real, two_to
@@ -103,7 +104,7 @@ class Report:
 
     @property
     def _variable(self) -> str:
-        return "p" if self.function in ("ppf", "isf") else "x"
+        return "p" if self.function in OF_A_LEVEL else "x"
 
 
 def judge(x: float, candidate: Any, reference: Value, rtol: Fraction, atol: Fraction) -> Verdict:

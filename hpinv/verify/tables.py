@@ -18,7 +18,7 @@ from ..files.table.rows import Row, Table
 from ..laws.law import Law
 from ..laws.parameters import Exact, Rounder, number, text_of
 from ..laws.parse import as_law
-from ..laws.request import checked_function, chosen_limit, probability
+from ..laws.request import OF_A_LEVEL, checked_function, chosen_limit, probability
 from ..numerics.containers import MASKED, listed
 from ..numerics.context import exclusive
 from ..numerics.errors import InputError, shown
@@ -62,7 +62,7 @@ def table(
     wanted = functions.split(",") if isinstance(functions, str) else listed(functions, "functions")
     names = tuple(dict.fromkeys(map(checked_function, wanted))) or (checked_function(""),)
     xs = [to_double(x) if doubles else x for x in exact_points(points)]
-    for x in xs if {"ppf", "isf"} & set(names) else ():
+    for x in xs if set(OF_A_LEVEL) & set(names) else ():
         probability(x, Rounder(128))
     pool = _executor(executor, count)
     with exclusive():

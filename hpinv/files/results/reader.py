@@ -10,7 +10,7 @@ from fractions import Fraction
 from typing import Any, NamedTuple
 
 from ...laws.parameters import Exact
-from ...laws.request import FUNCTIONS
+from ...laws.request import FUNCTIONS, OF_A_LEVEL
 from ...numerics.errors import InputError, shown
 from ..decoding import read_text
 from ..table.reading import parse_table
@@ -20,9 +20,12 @@ from .sheets import Line, Sheet, read_sheet
 Column = str | int | None
 
 _POINT_NAMES = ("x", "point", "points", "input", "arg", "argument", "t", "z")
+_OWN_POINT_NAMES = {"pmf": ("k", "count"), "logpmf": ("k", "count"), "stop_loss": ("d", "deductible", "retention")}
 _LEVEL_NAMES = ("p", "prob", "probability", "level")
 _VALUE_NAMES = ("value", "values", "result", "y", "candidate", "computed", "output", "f")
+_SYNONYMS: dict[str, tuple[str, ...]]
 _SYNONYMS = {"pdf": ("density", "dens"), "sf": ("survival", "ccdf", "pvalue"), "ppf": ("quantile", "icdf")}
+_SYNONYMS |= {"pmf": ("mass",), "stop_loss": ("stoploss",), "expected_shortfall": ("expectedshortfall", "tvar", "cvar")}
 _ROW_NAMES = ("", "index", "id", "row", "i", "n", "no", "unnamed0")
 
 
@@ -171,12 +174,13 @@ def _columns(
     names: list[str], numeric: list[int], sheet: Sheet, function: str | None, x_column: Column, value_column: Column
 ) -> list[int]:
     keys = [_key(name) for name in names]
-    is_quantile = function in ("ppf", "isf")
+    is_quantile = function in OF_A_LEVEL
     x_names = (
         (*_LEVEL_NAMES, "q", *_POINT_NAMES)
         if is_quantile
         else (*_POINT_NAMES, "q", *_LEVEL_NAMES[: None if not function else 0])
     )
+    x_names += _OWN_POINT_NAMES.get(function or "", ())
     x = _given(x_column, names) if x_column is not None else _named(keys, x_names, sheet)
     y = None
     if function:

@@ -13,6 +13,7 @@ from typing import NamedTuple
 
 from ...exponents.base import Exponent
 from ...exponents.combine import added
+from ...exponents.roughness import Background
 from ...numerics.context import LN2, Real, ctx, fraction, mag, precision, real, round_up, two_to
 from ...numerics.exact import common_divisor
 from ...numerics.strip import Roughness, Strip
@@ -42,22 +43,38 @@ def demand(saddle: Saddle, tolerance: Real) -> Demand:
     exponent, x = saddle.image.exponent, saddle.x
     if exponent.facts.is_complete:
         return Demand()
-    order = saddle.power + 1 - saddle.image.integrations
+    order = max(0, saddle.power + 1 - saddle.image.integrations)
     frequency, finest = _of_formulas(saddle, tolerance, order)
     # Past (place/width)² jumps, the multiples of a bump have merged.
     spikes = [bump for bump in exponent.facts.bumps if bump.width**2 * max(x, 8 * bump.place) < 2 * bump.place**3]
     finest = max([finest, *(1 / real(bump.width) for bump in spikes)])
     bits = order * max(0, mag(finest * order / max(frequency, _SEEN * saddle.unit))) if finest and order else 0
-    if any(part.facts.ripples != "bounded" and not part.facts.is_complete for part in exponent.parts()):
+    if any(map(_is_scanned, exponent.parts())):
         frequency = max(frequency, highest_revival(saddle, ctx.ldexp(tolerance, -bits)))
     distances = (max(width, min(x % place, -x % place)) for place, width in spikes if 2 * x > place)
     return Demand(frequency, bits, any(distance * _HOPELESS < 8 * x for distance in distances))
 
 
+def of_a_count(saddle: Saddle, tolerance: Real) -> Real:
+    """The frequency to resolve within half a period, past which the transform of a count repeats."""
+    if saddle.image.exponent.facts.has_one_peak:
+        return ctx.zero
+    wave, top, _ = _surveyed(saddle, tolerance, 0)
+    return max(wave, top)
+
+
+def _is_scanned(part: Exponent) -> bool:
+    return part.needs_a_scan or not (_is_surveyed(part) or part.facts.is_complete)
+
+
+def _is_surveyed(part: Exponent) -> bool:
+    return part.facts.ripples == "bounded" or bool(part.facts.span)
+
+
 def _of_formulas(saddle: Saddle, tolerance: Real, order: int) -> tuple[Real, Real]:
     """The frequency to resolve, and the highest that is left unresolved."""
     exponent = saddle.image.exponent
-    if not any(part.facts.ripples == "bounded" for part in exponent.parts()):
+    if not any(map(_is_surveyed, exponent.parts())):
         return ctx.zero, ctx.zero
     wave, top, measured = _surveyed(saddle, tolerance, order)
     delays = {_exact(delay, exponent.facts.edges) for delay in measured.values()} - set(saddle.image.taken_out())
@@ -85,7 +102,7 @@ def _surveyed(saddle: Saddle, tolerance: Real, order: int) -> Roughness:
         step = saddle.scale - 3 - (max(0, mag(saddle.width / saddle.unit)) if smooth else 0)
         x = ctx.ldexp(saddle.x // Fraction(2) ** step, step)
         spread = two_to(min(-mag(saddle.width), saddle.scale - 3))
-        background = _Background(added(smooth), s) if smooth else None
+        background = Background(added(smooth), s) if smooth else None
 
         def at(t: Real) -> tuple[Real, Real, Real]:
             delay, damping = background.at(t) if background else (0, 0)
@@ -94,34 +111,14 @@ def _surveyed(saddle: Saddle, tolerance: Real, order: int) -> Roughness:
 
         def compute() -> Roughness:
             scale = max(saddle.unit, 1 / spread / _SEEN)
-            strip, found = Strip(s, x, _SEEN * scale, _HOPELESS * scale, at), Roughness()
+            highest = ctx.pi / real(saddle.image.span) if saddle.image.span else ctx.inf
+            hopeless = highest if saddle.image.span else _HOPELESS * scale
+            strip, found = Strip(s, x, _SEEN * scale, hopeless, at, highest=highest), Roughness()
             for place, part in enumerate(rough):
                 found |= part.survey(strip).labelled(place)
             return found
 
-        return exponent.cache.get(("survey", s, x, spread, need, order, guard), compute, 1000)
-
-
-class _Background:
-    """Bounds for a complete Bernstein function on the line through s, from its values on the real axis.
-
-    It is a mixture of terms t/(a + t) in the distance t from s, and each bound holds for every such term.
-    """
-
-    def __init__(self, exponent: Exponent, s: Real) -> None:
-        self._exponent, self._s = exponent, s
-        self._values: dict[Real, Real] = {}
-
-    def at(self, t: Real) -> tuple[Real, Real]:
-        """The most that it delays frequencies from t up, and the least that it damps them."""
-        t = two_to(mag(t) - 1)
-        origin, half, one, two = (self._value(distance) for distance in (ctx.zero, t / 2, t, 2 * t))
-        return 5 * (one - half) / t, (2 * one - two - origin) / 2
-
-    def _value(self, distance: Real) -> Real:
-        if distance not in self._values:
-            self._values[distance] = self._exponent.value(self._s + distance)
-        return self._values[distance]
+        return exponent.cache.get(("survey", s, x, spread, need, order, guard, saddle.image.span), compute, 1000)
 
 
 def _exact(delay: Real, edges: Sequence[Fraction]) -> Fraction:

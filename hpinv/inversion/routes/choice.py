@@ -12,7 +12,7 @@ from ...numerics.estimate import Estimate, Task, better, failure
 from ..guards.ripples import Demand, demand
 from ..images import Image
 from ..saddle import FEWEST_BITS, Saddle
-from . import circle, contour, post_widder
+from . import contour, post_widder
 from .post_widder import PostWidder
 
 Method: TypeAlias = Literal["auto", "contour"] | PostWidder
@@ -49,8 +49,6 @@ def inversion(image: Image, x: Fraction, power: int, method: Method, terms: int 
 
     def attempt(tolerance: Real) -> Estimate:
         is_needed = saddle.ceiling > tolerance
-        if is_needed and not isinstance(method, PostWidder) and (closed := circle.invert(saddle, tolerance)):
-            return _within_chernoff(saddle, closed)
         ripple, bits, is_on_a_spike = demand(saddle, tolerance) if is_needed else Demand()
         allowed = ctx.ldexp(tolerance, -bits)
         # Far below the tolerance, the bound at the saddle is an answer.
@@ -66,7 +64,7 @@ def inversion(image: Image, x: Fraction, power: int, method: Method, terms: int 
             found = (contour.invert if method == "contour" else _automatic)(saddle, allowed, ripple, most)
         found = replace(found, error=ctx.ldexp(found.error, bits))
         if found.error <= tolerance:
-            return _within_chernoff(saddle, found)
+            return within_chernoff(saddle, found)
         if isinstance(method, PostWidder) and method.orders and image.exponent.facts.is_complete:
             return found  # one estimate, of a smooth law
         # The least of many estimates, none of which converged, is likely to be a lucky one.
@@ -75,7 +73,7 @@ def inversion(image: Image, x: Fraction, power: int, method: Method, terms: int 
     return Task(saddle.size, attempt)
 
 
-def _within_chernoff(saddle: Saddle, found: Estimate) -> Estimate:
+def within_chernoff(saddle: Saddle, found: Estimate) -> Estimate:
     if found.value - found.error > saddle.ceiling:
         return failure("a probability came out above Chernoff's bound, so φ is no Laplace exponent here", found.method)
     return found

@@ -11,7 +11,7 @@ from dataclasses import replace
 from fractions import Fraction
 from typing import NamedTuple
 
-from ...numerics.context import LN2, MPZ, Real, check_time, ctx, fixed, mag, precision, real, round_up
+from ...numerics.context import LN2, Real, check_time, ctx, fixed, mag, precision, real, round_up
 from ...numerics.elementary import exp
 from ...numerics.errors import Unreachable
 from ...numerics.estimate import Estimate, better, failure
@@ -121,7 +121,7 @@ def _on_line(saddle: Saddle, tolerance: Real, depth: int, ripple: Real, max_term
         c, h, count = line.c, line.h, first_count(depth)
         shift = _shift(line, count, line.bits - _summed_bits(depth))
         unit = ctx.ldexp(exp(c * real(saddle.x)), 1 - line.period - shift)
-        rotation = _Rotation(saddle.x / Fraction(2) ** line.period, line.bits)
+        rotation = Rotation(saddle.x / Fraction(2) ** line.period, line.bits)
         if ripple > max_terms * h * _RESOLVED:
             return failure(_TOO_FINE.format(max_terms), NAME), 0
         while count <= max_terms:
@@ -176,15 +176,14 @@ def _terms(line: Line, start: int, stop: int, shift: int) -> tuple[list[int], li
     return line.image.exponent.cache.get((line, shift, start, stop), compute, (stop - start) * (100 + line.bits // 4))
 
 
-class _Rotation:
-    """Multiplies successive terms by the powers of e^(2πi·turn)."""
+class Rotation:
+    """Multiplies successive terms by the powers of e^(2πi·turn), from the power `start` on."""
 
-    def __init__(self, turn: Fraction, bits: int) -> None:
-        self._bits = bits + 16
+    def __init__(self, turn: Fraction, bits: int, start: int = 0) -> None:
+        self._bits = bits + 20
         with precision(self._bits + 4):
-            step = ctx.expjpi(2 * real(turn % 1))
-        self._step = fixed(step.real, self._bits), fixed(step.imag, self._bits)
-        self._now = MPZ(1) << self._bits, MPZ(0)
+            turns = (ctx.expjpi(2 * real(share % 1)) for share in (turn, turn * start))
+            self._step, self._now = ((fixed(z.real, self._bits), fixed(z.imag, self._bits)) for z in turns)
 
     def extend(self, re: list[int], im: list[int], more_re: list[int], more_im: list[int]) -> None:
         check_time()

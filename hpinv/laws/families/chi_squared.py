@@ -52,11 +52,24 @@ def _column(value: Any, name: str) -> Exact:
     if isinstance(value, Mapping | Set):
         raise InputError(f"{name} must be a number or a list of numbers, not a {type(value).__name__}")
     if not is_container(value):
-        return parameter(value, name, closed=True)
-    column = tuple(parameter(item, name, closed=True) for item in listed(value, name))
+        return _entry(value, name)
+    column = tuple(_entry(item, name) for item in listed(value, name))
     if not column:
         raise InputError(f"{name} must be a number or a list of numbers, not an empty list")
     return column if len(column) > 1 else column[0]
+
+
+def _entry(value: Any, name: str) -> Exact:
+    given = parameter(value, name, low=None) if name == "weights" else value
+    try:
+        return parameter(given, name, closed=True)
+    except InputError as error:
+        if name != "weights":
+            raise
+        raise InputError(
+            f"{error}: with a negative weight the law has no lower end, and hpinv handles only laws that have one. "
+            "If it is an eigenvalue that rounding has put below 0, replace it by 0, as numpy.maximum(weights, 0) does"
+        ) from None
 
 
 def _rows(columns: list[Any]) -> list[tuple[Exact, ...]]:

@@ -21,7 +21,8 @@ class OUPoisson(Law):
 
     def _build(self, rounded: Rounder) -> Model:
         eta, zero, one = rounded(self._parameters["eta"]), Fraction(0), Fraction(1)
-        return Model(Truncated([Piece(lambda u: real(eta) / u, zero, one)], [Term(eta, -one, zero, zero, one)]))
+        piece = Piece(lambda u: real(eta) / u, zero, one, continued=lambda u: real(eta) / u)
+        return Model(Truncated([piece], [Term(eta, -one, zero, zero, one)]))
 
     def _formulas(self) -> Formulas:
         from ...symbolic.forms.blocks import of_term

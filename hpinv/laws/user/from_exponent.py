@@ -9,7 +9,7 @@ from typing import Any
 import sympy
 
 from ...exponents.base import Exponent
-from ...exponents.formula import Formula
+from ...exponents.combine import rescaled
 from ...exponents.logarithms import Logarithms
 from ...exponents.model import Model
 from ...exponents.power import Power
@@ -18,11 +18,12 @@ from ...numerics.memo import cached
 from ...symbolic.facts.pieces import unswitched
 from ...symbolic.forms.blocks import of_atoms, of_drift, of_logarithm, of_power, summed
 from ...symbolic.forms.record import Formulas
-from ...symbolic.symbols import Expr, bare_s, s
+from ...symbolic.symbols import Expr, s
 from ...symbolic.terms import linear, summands
 from ..definition import FIRST_SHARPNESS
 from ..law import Law
 from ..parameters import Rounder
+from .exponent.counts import counts_apart
 from .exponent.parts import Parts, taken_apart
 from .exponent.residue import without_residue
 from .variables import in_variable
@@ -60,14 +61,21 @@ class ExponentLaw(Law):
             raise InputError(f"a Laplace exponent is analytic, but phi changes formula at s = {pieces[0].high}")
         return taken_apart(pieces[0].expr)
 
+    @cached
+    def _rests(self) -> list[tuple[Exponent, Expr]]:
+        return counts_apart(self._parts.rest)
+
     def _build(self, rounded: Rounder) -> Model:
         drift, atoms, logarithms, powers, rest = self._parts
         exponents: list[Exponent] = [Power(rounded(c), rounded(a), rounded(b), rounded(k)) for c, a, b, k in powers]
         if logarithms:
             exponents.append(Logarithms((rounded(shape), Fraction(0), rounded(scale)) for shape, scale in logarithms))
-        exponents += [Formula(rest, bare_s)] if rest != 0 else []
+        exponents += self._written(rounded) if rest != 0 else []
         rates = {rounded(jump): rounded(rate) for jump, rate in atoms.items()}
         return Model(*exponents, atoms=rates, shift=rounded(drift))
+
+    def _written(self, rounded: Rounder) -> list[Exponent]:
+        return [rescaled(formula, rounded(unit), Fraction(1)) for formula, unit in self._rests]
 
     def _formulas(self) -> Formulas:
         """The Lévy density and φ⁽ⁿ⁾ are given where φ is a sum of the families' own terms."""

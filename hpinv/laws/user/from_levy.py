@@ -137,6 +137,9 @@ class LevyLaw(Law):
         _, _, _, atoms, drift, _ = self._symbols()
         return summed([self._derived, of_atoms(atoms or {}), of_drift(drift)])._replace(levy_density=self.levy_density)
 
+    def _exponent_at_hand(self) -> Expr | None:
+        return None if self._terms is None else super()._exponent_at_hand()
+
     def _usable_exponent(self) -> Expr | None:
         """A derived φ that should replace quadrature. Kinks and waves need the measure; Meijer's G is slower."""
         if self._terms is not None or not self._parts:

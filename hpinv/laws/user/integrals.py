@@ -5,6 +5,7 @@ from __future__ import annotations
 import math
 from collections.abc import Callable
 from fractions import Fraction
+from functools import partial
 from typing import Any
 
 import sympy
@@ -29,6 +30,7 @@ from ..families.ou_poisson import OUPoisson
 from ..law import Law
 from ..parameters import Rounder, free_names, interval
 from .from_levy import from_levy
+from .integral.branches import rays_of
 from .integral.kernels import Stretch, T, changed_variable, critical_values, stretches, total
 from .integral.stationary import scale_and_eta, stationary_density
 from .measure.agreement import density_agrees, exponent_agrees
@@ -147,7 +149,8 @@ class Integral(Law):
                 if inverted := self._inverted(stretch):
                     poisson = inverted._model(rounded)
                 else:
-                    poisson = Model(MappedMeasure(piece, critical_values(piece)[0], stretch.edges(rounded)))
+                    rays = partial(rays_of, stretch, rounded.bits)
+                    poisson = Model(MappedMeasure(piece, critical_values(piece)[0], stretch.edges(rounded), rays))
                 models += [poisson.rescaled(jump, rate) for jump, rate in driver.atoms.items()]
             if driver.continuous:
                 edges, is_bounded = critical_values(piece)
@@ -157,6 +160,9 @@ class Integral(Law):
             if driver.shift:
                 models.append(Model(shift=driver.shift * total(piece, 1, rounded, "∫ kernel·control dt")))
         return Model.sum(models)
+
+    def _exponent_at_hand(self) -> None:
+        return None
 
     def _formulas(self) -> Formulas:
         driver = self._parameters.get("driver")

@@ -6,13 +6,22 @@ import sympy
 
 from ..spelling import distributed
 from ..symbols import Expr
-from ..terms import linear
+from ..terms import linear, summands
 
 
 def delays(expr: Expr, variable: Expr) -> set[Expr]:
     """Each b of a factor e⁻ᵇˢ, which puts an atom or an edge of the Lévy measure at b."""
-    lines = [linear(call.args[-1], variable) for call in expr.atoms(sympy.exp, sympy.expint)]
-    return {abs(line[1]) for line in lines if line} - {0}
+    return {abs(delay_of(call, variable)[0]) for call in expr.atoms(sympy.exp, sympy.expint)} - {0}
+
+
+def delay_of(call: Expr, variable: Expr) -> tuple[Expr, Expr]:
+    """b and the factor that is left, for an exponential or an exponential integral that is e⁻ᵇˢ times that."""
+    if isinstance(call, sympy.expint):
+        line = linear(call.args[1], variable)
+        return (line[1], call * sympy.exp(line[1] * variable)) if line else (sympy.S.Zero, call)
+    lines = {term: linear(term, variable) for term in summands(call.args[0], variable)}
+    slope = sympy.Add(*(line[1] for line in lines.values() if line))
+    return -slope, sympy.exp(sympy.Add(*(line[0] if line else term for term, line in lines.items())))
 
 
 def delayed_terms(expr: Expr, variable: Expr) -> list[tuple[Expr, Expr]]:

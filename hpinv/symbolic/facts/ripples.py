@@ -16,7 +16,7 @@ import sympy
 from ...numerics.context import LN2, Real, check_time, ctx, mag, octave, precision
 from ...numerics.enclosure import Box, Form, TooWide, scaled
 from ...numerics.errors import Unreachable
-from ...numerics.strip import Roughness, Strip
+from ...numerics.strip import DAMPED, Roughness, Strip
 from ..evaluation.boxes import Enclosure, with_inputs
 from ..evaluation.program import Program, Step, constant
 from ..evaluation.walker import Walker, linear_steps, outer_logarithms
@@ -26,7 +26,6 @@ _MOST_BOXES = {True: 900, False: 150}  # by whether the formula is elementary; a
 _OVERDRAFT = 5000  # more boxes, with which the frequencies that a method could resolve must all be covered
 _COLUMNS = 4  # into which a cell that is wider than high may be cut
 _SKIP = 1.4  # the ratio of frequencies that one failure stands for
-_DAMPED = 2 / 3  # of e^(−Dx), the share that the growth of |ψ| must leave over
 _ROTATING = 2  # radians by which two terms of a sum must turn against each other between 0 and t
 
 
@@ -59,12 +58,14 @@ class _Survey:
         latest: Delays = {}
         end = max(ctx.ldexp(1, _scale_octaves(self._program.expr, self._program.variable) + 6), 64 * strip.width(t))
         while t < end and (self._budget > 0 or t < strip.hopeless):
+            if t >= strip.highest:
+                return found
             if self._budget < -_OVERDRAFT:
                 raise Unreachable("the ripples of the formula near x could not be bounded")
             x, need, damping = strip.at(t)
             if damping > need:
                 return found
-            width = min(t, need / _DAMPED / x)
+            width, height = min(t, need / DAMPED / x), min(height, max(strip.highest - t, t / 16))
             cell = self._cell(t, height, width, x, need, damping)
             # The bulk of a narrow law is not damped either, but every method sees it.
             if (
@@ -90,7 +91,7 @@ class _Survey:
 
     def _cell(self, t: Real, height: Real, width: Real, x: Real, need: Real, damping: Real) -> _Cell:
         strip, columns = self._strip, int(min(_COLUMNS, ctx.ceil(width / height)))
-        allowed, top = width * x - min(need, width * x * _DAMPED) + damping, None
+        allowed, top = width * x - min(need, width * x * DAMPED) + damping, None
         delays: Delays = {}
         try:
             walker, is_damped = self._at(t), True
@@ -120,7 +121,7 @@ class _Survey:
     def _delays_at(self, t: Real, need: Real) -> Delays:
         """Where a cell has no enclosure, its foot shows what rotates. Moving left, a delay b grows by e^(bD)."""
         if t not in self._delays:
-            reach = min(t, self._strip.width(t) / _DAMPED)
+            reach = min(t, self._strip.width(t) / DAMPED)
             found = self._on_line(t, 1 / (64 * self._strip.x), lambda e: _rotating(self._program, e, need, reach))
             self._delays[t] = found or {}
         return self._delays[t]

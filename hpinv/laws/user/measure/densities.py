@@ -112,6 +112,7 @@ def expression_piece(program: Program, low: Expr, high: Expr, rounded: Rounder, 
         ends=ExpressionEnds(program, low, high),
         widths=list(bumps.items()),
         is_monotone=(start, stop) == (0, math.inf) and is_completely_monotone(program.expr, program.variable),
+        continued=program,
     )
 
 

@@ -1,0 +1,1 @@
+"""Jumps of fixed sizes: counts, sums over them, and the atoms that they make."""

@@ -1,0 +1,71 @@
+"""Quantiles at which the distribution function jumps across the level."""
+
+from __future__ import annotations
+
+import math
+from fractions import Fraction
+from itertools import takewhile
+
+from ...exponents.model import coarse_span
+from ...numerics.context import check_time, ctx, fraction, precision, real, two_to
+from ...numerics.errors import Unknown, Unreachable
+from ..level import Bracket, Level, central_point
+from .listing import masses
+
+
+def among_the_jumps(level: Level, bits: int) -> Bracket | None:
+    """The two neighbouring places of atoms between which the quantile lies, or twice the one at which it does."""
+    if not _may_have_atoms(level):
+        return None
+    if level.is_reached(Fraction(0), bits):
+        return Fraction(0), Fraction(0)
+    steps = level.model.jumps.facts.steps
+    if not steps:
+        return None
+    span = coarse_span(steps)
+    low, high = _on_a_lattice(level, span, bits) if span else _in_a_list(level, steps, bits)
+    if span and high - low > span:
+        return low, high
+    if not level.model.spread.has_jumps:
+        return high, high
+    try:
+        return (low, high) if level.is_reached(high, bits, before=True) else (high, high)
+    except Unknown:
+        check_time()
+        return low, high
+
+
+def _on_a_lattice(level: Level, span: Fraction, bits: int) -> Bracket:
+    """Far out, places that differ only past the bits asked for are not told apart."""
+    low, high = level.bracket(max(span, fraction(central_point(level)) // span * span), bits, span)
+    while high - low > max(span, high / 2 ** (bits + 4)):
+        middle = (low + high) / 2 // span if high < 4 * low or not low else math.isqrt(low * high // span**2)
+        low, high = (low, middle * span) if level.is_reached(middle * span, bits) else (middle * span, high)
+    return low, high
+
+
+def _in_a_list(level: Level, steps: tuple[Fraction, ...], bits: int) -> Bracket:
+    top = min(steps)
+    while not level.is_reached(top, bits):  # each call checks the time
+        top *= 2
+    with precision(8):
+        sums = (y for y, _ in masses(dict.fromkeys(steps, Fraction(1))))
+        points = list(takewhile(lambda y: y <= top + min(steps), sums))
+    low, high = 0, len(points) - 1
+    while high - low > 1:
+        middle = (low + high) // 2
+        low, high = (low, middle) if level.is_reached(points[middle], bits) else (middle, high)
+    return points[low], points[high]
+
+
+def _may_have_atoms(level: Level) -> bool:
+    """An atom of unknown size is no larger than ψ at any point."""
+    exponent = level.model.jumps
+    with precision(32):
+        try:
+            return bool(ctx.isfinite(exponent.mass()))
+        except Unreachable:
+            check_time()
+            height = real(level.p if level.kind == "cdf" else 1 - level.p)
+            far = (exponent.value(two_to(exponent.octaves + octaves)) for octaves in (0, 8, 16, 32))
+            return level.model.discrete.has_jumps or all(2 * ctx.exp(-phi) > height for phi in far)

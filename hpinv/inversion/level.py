@@ -1,0 +1,122 @@
+"""A level of probability, and on which side of it a point lies."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+from fractions import Fraction
+from typing import TypeAlias
+
+from ..exponents.base import Exponent
+from ..exponents.facts import detail_of
+from ..exponents.model import Model
+from ..numerics.context import Real, check_time, ctx, octave, precision, real, two_to
+from ..numerics.elementary import log1p
+from ..numerics.errors import Unknown, Unreachable
+from ..numerics.estimate import Estimate, Task
+from ..numerics.exact import MAX_OCTAVES
+from .functions import task_for, value
+from .kinds import Kind
+from .routes.choice import Method
+
+Bracket: TypeAlias = tuple[Fraction, Fraction]  # the quantile is above the first, unless they are equal
+
+ROUGH_BITS = 26  # the fewest at which the error estimates are sound
+OUT_OF_RANGE = "the quantile lies outside 1e-1000000 to 1e1000000"
+_MAX_STEPS = 400
+_PAST_SCALES = 32  # octaves, after which a finite part of the measure has all but reached its mass
+_LEVEL = 16  # φ counts as level where it gains less than this fraction of itself in an octave
+_SIMPLE = 512  # bits in the level and the constants of a law; a rounded irrational number has more
+
+
+@dataclass
+class Level:
+    """P(x) = p ≤ 1/2, where P is the smaller tail of a model with no shift. `bits` is the most that a test took."""
+
+    model: Model
+    kind: Kind
+    p: Fraction
+    method: Method
+    bits: int = 0
+
+    def at(self, kind: Kind, x: Fraction, bits: int) -> Estimate:
+        found = value(self.model, kind, x, 0, self.method, bits)
+        if not found.has_bits(bits - 8):
+            raise Unreachable(found.cause)
+        return found
+
+    def is_reached(self, x: Fraction, bits: int, before: bool = False) -> bool:
+        """Whether F has come up to the level at x, or just before it.
+
+        A count can meet a level exactly, as a geometric one meets 3/4. That is taken to be so where they agree far
+        past the length of all constants, at a jump that is nowhere near so small.
+        """
+        task, sign = task_for(self.model, self.kind, x, 0, self.method), 1 if self.kind == "cdf" else -1
+        if before:
+            task = Task.sum([(Fraction(1), task), (Fraction(-sign), task_for(self.model, "pmf", x, 0, self.method))])
+        detail = self.model.jumps.facts.detail + detail_of([self.p])
+        may_tie = bool(self.model.span) and detail < _SIMPLE
+        for more in (ROUGH_BITS, bits + 16, 4 * bits + 256 + 4 * detail * may_tie):
+            self.bits = max(self.bits, more)
+            tolerance = ctx.ldexp(real(self.p), -more)
+            found = task.attempt(tolerance)
+            if not (found.is_settled and found.error <= 256 * tolerance):
+                raise Unreachable(found.cause)
+            with precision(more + 16):
+                gap = found.value - real(self.p)
+            if abs(gap) > found.error + tolerance / 256:
+                return gap * sign > 0
+        if may_tie and self.at("pmf", x, ROUGH_BITS).value > ctx.ldexp(real(self.p), -64 - detail):
+            return True
+        raise Unreachable("the probability cannot be told from a value that the distribution function jumps to")
+
+    def bracket(self, start: Fraction, bits: int, span: Fraction = Fraction(0)) -> Bracket:
+        """On the multiples of `span`, if there is one. The level must not be reached at 0."""
+        way, point, factor = -1 if self.is_reached(start, bits) else 1, start, Fraction(2)
+        while abs(octave(point)) < MAX_OCTAVES:
+            check_time()
+            last, point = point, point * factor**way
+            point = point // span * span if span else point
+            if not point or self.is_reached(point, bits) == (way > 0):
+                return min(last, point), max(last, point)
+            factor *= 2 ** (octave(factor) // 2 + 1)
+        raise Unreachable(OUT_OF_RANGE)
+
+
+def central_point(search: Level) -> Real:
+    """A central point: where φ(1/x) = 1, which is the mean of a narrow law.
+
+    Where φ is nearly level, the law is spread over many octaves, and φ(1/x) is itself close to −log F(x).
+    """
+    exponent = search.model.jumps
+    with precision(48):
+        try:
+            level = min(ctx.one, exponent.mass() / 2)
+        except Unknown:
+            level = ctx.one
+        wanted = -log1p(-real(search.p)) if search.kind == "sf" else level
+        # A weak term may take a million octaves to lift φ to 1, though the quantile lies among the other jumps.
+        own = wanted if search.kind == "sf" else -ctx.ln(real(search.p))
+        if own < level and own < exponent.value(two_to(exponent.octaves + _PAST_SCALES)) < level:
+            level = own
+        for _ in range(_MAX_STEPS):
+            s = _crossing(exponent, level)
+            height = exponent.value(s)
+            if level <= wanted or exponent.value(2 * s) - height > height / _LEVEL:
+                break
+            level = max(wanted, min(level, height) / _LEVEL)
+        for _ in range(2):
+            s *= max(0.5, min(2, level / exponent.value(s)))
+        return 1 / s
+
+
+def _crossing(exponent: Exponent, level: Real) -> Real:
+    """The power of two at which φ is just below a level, within the range of quantiles."""
+    low, high, most = -1, 1, MAX_OCTAVES * 63 // 64
+    while exponent.value(two_to(low)) > level and low > -most:
+        low, high = max(2 * low, -most), low
+    while exponent.value(two_to(high)) < level and high < most:
+        low, high = high, min(2 * high, most)
+    while high - low > 1:
+        middle = (low + high) // 2
+        low, high = (low, middle) if exponent.value(two_to(middle)) > level else (middle, high)
+    return two_to(low)

@@ -1,0 +1,29 @@
+"""The Poisson law."""
+
+from __future__ import annotations
+
+from fractions import Fraction
+
+from ...exponents.model import Model
+from ...symbolic.forms.record import Formulas
+from ..law import Law
+from ..parameters import Number, Rounder, parameter
+
+
+class Poisson(Law):
+    """The Poisson count: φ(s) = rate·(1 − e⁻ˢ).
+
+    >>> Poisson(1000).pmf(1000, digits=12)
+    0.0126146113487
+    """
+
+    def __init__(self, rate: Number) -> None:
+        super().__init__(rate=parameter(rate, "rate", closed=True))
+
+    def _build(self, rounded: Rounder) -> Model:
+        return Model(atoms={Fraction(1): rounded(self._parameters["rate"])})
+
+    def _formulas(self) -> Formulas:
+        from ...symbolic.forms.blocks import of_atoms
+
+        return of_atoms({1: self._symbols()[0]})
