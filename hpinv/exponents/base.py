@@ -26,6 +26,11 @@ class Costs(NamedTuple):
     series: float
     term: float
 
+    @property
+    def is_high(self) -> bool:
+        """As that of quadrature is."""
+        return self.point > 1000
+
 
 class Exponent(ABC):
     """A Laplace exponent φ. Results are right to the working precision, relative to the size of φ."""
@@ -94,6 +99,11 @@ class Exponent(ABC):
     def levels(self, c: Real, h: Real, count: int) -> list[Real]:
         """The real parts of a line."""
         return [value.real for value in self.line(c, h, 0, count)]
+
+    def level(self, c: Real, t: Real) -> Real:
+        """Re φ(c + it) − φ(c), to the working precision of φ(c)."""
+        foot, top = self.levels(c, t, 2)
+        return top - foot
 
     def highest_wave(self, s: Real, x: Real) -> Real:
         """A bound on the frequency of any wave in the Lévy density that shows near x, when tilted by s; or 0."""

@@ -54,6 +54,16 @@ class Atoms(Exponent):
             nodes = [(real(jump), real(jump * rate) * exp(-c * real(jump))) for jump, rate in self._rates.items()]
             return [origin + change for change in of_nodes(nodes, h, start, stop)]
 
+    def level(self, c: Real, t: Real) -> Real:
+        """A sum of positive terms, with the tilted rates kept for the next height."""
+
+        def tilted() -> list[tuple[Real, Real]]:
+            return [(real(jump) / 2, 2 * real(rate) * exp(-c * real(jump))) for jump, rate in self._rates.items()]
+
+        with extra(4 + max(0, mag(abs(c) + t) + octave(self.facts.edges[-1]))):
+            nodes = self.cache.get(("tilted", c, ctx.prec), tilted, 400 * len(self._rates))
+            return ctx.fdot((rate, ctx.sin(t * half) ** 2) for half, rate in nodes)
+
     def at(self, points: Sequence[Complex]) -> list[Complex]:
         return list(map(self.value, points))
 

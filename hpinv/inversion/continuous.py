@@ -22,15 +22,16 @@ from .routes.post_widder import PostWidder
 from .saddle import Saddle
 
 NO_LOWER_END = "the drift of φ, and so the lower end of the law, could not be established"
-_TRIAL_TERMS, _TERMS_PER_DELAY = 1000, 100  # a plain inversion may cost about what the expanded one would
+_TRIAL_TERMS, _TERMS_PER_DELAY = 1000, 100
+_SHORT_LINE = 1024  # radians over x
 _REACH = Fraction(9, 8)  # of x; the filters cope with a kink beyond it
 _MANY_JUMPS = 12  # and one more for every four bits
 _FAR_RIGHT = 2.0**-12  # φ(1/x), below which the bulk would cost the density that many bits
 _LOOKS = ((15, 3), (80, 2.0**-10))  # the bits of another look at φ(1/x), if it is so near 1; a narrow law needs both
 
 
-def continuous(exponent: Exponent, kind: Kind, x: Fraction, derivative: int, method: Method) -> Task:
-    """The function at x ≥ 0. At a jump of the density, its limit from the right."""
+def continuous(exponent: Exponent, kind: Kind, x: Fraction, derivative: int, method: Method, horizon: Fraction) -> Task:
+    """The function at x ≥ 0, in a sum that reaches to `horizon`. At a jump of the density, its limit from the right."""
     gap = _gap_start(exponent, x)
     if not x and not exponent.facts.starts_at_zero:
         raise Unknown(NO_LOWER_END)
@@ -42,14 +43,13 @@ def continuous(exponent: Exponent, kind: Kind, x: Fraction, derivative: int, met
         return Task.sum([(Fraction(1), mean_less(exponent, Fraction(0))), (-x, atom(exponent, "sf"))])
     if not x:
         return density_at_zero(_density_image(exponent), derivative)
-    terms, edges = delayed_terms(exponent, x), exponent.facts.edges
+    terms, edges = delayed_terms(exponent, x, horizon), exponent.facts.edges
     taken_out = next(iter(terms.values())).places if terms else ()
     left_in = [b for b in edges if b < x * _REACH and not any(abs(b - place) < b / 2**32 for place in taken_out)]
     may_split = bool(left_in) and exponent.facts.span == 0 and not isinstance(method, PostWidder)
     if not terms and not may_split:
         return plain(exponent, kind, x, derivative, method, MAX_TERMS)
-    limit = min(_TRIAL_TERMS + _TERMS_PER_DELAY * len(terms), MAX_TERMS // 2)
-    trial = plain(exponent, kind, x, derivative, method, limit)
+    trial = plain(exponent, kind, x, derivative, method, trial_terms(exponent, len(terms)))
     by_delay: list[Callable[[Real], Estimate]] = [partial(_split, exponent, kind, x, derivative)] * may_split
     if terms:
         expanded = _from_below(exponent, kind, x, lambda times: _expanded(terms, times, x, derivative, method))
@@ -63,7 +63,7 @@ def continuous(exponent: Exponent, kind: Kind, x: Fraction, derivative: int, met
         else:
             smooth = len(terms) > _MANY_JUMPS + bits // 4 or x < taken_out[0] / 4
             smooth = smooth or (kind in ("sf", "stop_loss") and mag(trial.guess) < -2 * bits)
-        routes = [trial.attempt, *by_delay] if smooth else by_delay
+        routes = [trial.attempt, *by_delay] if smooth or is_damped(exponent, x, bits) else by_delay
         found = first_to_succeed(routes, tolerance)
         if found.is_settled and found.error <= tolerance or found.cause == split.DIVERGES:
             return found
@@ -71,6 +71,19 @@ def continuous(exponent: Exponent, kind: Kind, x: Fraction, derivative: int, met
         return first_to_succeed([lambda _: found, longest.attempt], tolerance)
 
     return Task(trial.guess, attempt)
+
+
+def trial_terms(exponent: Exponent, others: int) -> int:
+    """For a plain inversion that may cost about what so many others would. By quadrature the cost is a square."""
+    terms = min(_TRIAL_TERMS + _TERMS_PER_DELAY * others, MAX_TERMS // 2)
+    return math.isqrt(terms * _TERMS_PER_DELAY) if exponent.costs.is_high else terms
+
+
+def is_damped(exponent: Exponent, x: Fraction, bits: int) -> bool:
+    """Whether there are so many small jumps that a short line may end below all kinks and atoms."""
+    with precision(15):
+        near = two_to(-octave(x))
+        return bool(exponent.value(near * _SHORT_LINE) - exponent.value(near) > bits / 2)
 
 
 def _split(exponent: Exponent, kind: Kind, x: Fraction, derivative: int, tolerance: Real) -> Estimate:

@@ -4,13 +4,14 @@ from __future__ import annotations
 
 from collections.abc import Callable
 from fractions import Fraction
+from functools import cache, partial
 
 from ..exponents.model import Model
 from ..exponents.subordinated import Subordinated
-from ..numerics.context import Real, ctx, fraction, precision
+from ..numerics.context import Real, ctx, fraction, mag, precision
 from ..numerics.errors import Unknown
 from ..numerics.estimate import Estimate, Task, exactly, first_to_succeed, rational
-from .continuous import continuous, plain
+from .continuous import continuous, is_damped, plain, trial_terms
 from .counts import listing
 from .counts.count import count_function
 from .counts.mixture import Mixture
@@ -25,14 +26,15 @@ _FEW_PRODUCTS = 200  # of Panjer's recursion, which then costs less than a circl
 _MANY_PRODUCTS = 400_000  # past which sums of jumps are no longer listed, if there is another way
 _FEW_TERMS = 48  # of a sum over a count, which then costs less than an inversion that may fail
 _TRIAL_TERMS = 1500
+_FEWEST_BITS = 26
 _UNIT = Model(shift=Fraction(1))
 
 
 class Dispatch:
-    """Calling it gives the task for a model, a function and a finite point."""
+    """Calling it gives the task for a model, a function and a finite point. `horizon` is the first point."""
 
-    def __init__(self, derivative: int, method: Method) -> None:
-        self._derivative, self._method = derivative, method
+    def __init__(self, derivative: int, method: Method, horizon: Fraction) -> None:
+        self._derivative, self._method, self._horizon = derivative, method, horizon
 
     def __call__(self, model: Model, kind: Kind, x: Fraction) -> Task:
         x, model = x - model.shift, model.unshifted
@@ -52,9 +54,9 @@ class Dispatch:
         if model.discrete.has_jumps:
             return self._with_a_count(model, kind, x)
         compound = _compound(model)
-        if compound and x:
+        if compound and x and x >= model.jumps.facts.jump_range[0]:
             return self._mixed(model, compound.time, compound.law, _without(model, Model(compound)), kind, x)
-        return continuous(model.jumps, kind, x, self._derivative, self._method)
+        return continuous(model.jumps, kind, x, self._derivative, self._method, self._horizon)
 
     def _with_a_count(self, model: Model, kind: Kind, x: Fraction) -> Task:
         discrete = model.discrete
@@ -64,7 +66,7 @@ class Dispatch:
             if kind == "pmf":
                 return listing.mass_at(discrete.atoms, x)
             if not discrete.span or sum(discrete.atoms.values()) < most:
-                return listing.listed_sum(discrete.atoms, model.spread, kind, x, self._derivative, self)
+                return self._listed(model, kind, x)
         if model.span:
             return count_function(model.jumps, model.span, kind, x)
         if kind == "pmf" and not may_be_a_sum(model.jumps.facts, x):
@@ -76,6 +78,21 @@ class Dispatch:
             raise Unknown("the jumps of this count share no lattice that is coarse enough to count on")
         count = max(counts, key=lambda part: part.span or 0)
         return self._mixed(model, count, _UNIT, _without(model, count), kind, x)
+
+    def _listed(self, model: Model, kind: Kind, x: Fraction) -> Task:
+        """The sum is spared where its terms are many or costly, and the other jumps smooth the atoms away."""
+        spread, terms = model.spread.jumps, listing.products(model.atoms, x) // len(model.atoms)
+        listed = cache(partial(listing.listed_sum, model.atoms, model.spread, kind, x, self._derivative, self))
+        is_cheap = terms < _FEW_TERMS and not spread.facts.edges
+        if is_cheap or not (x and model.spread.has_jumps) or isinstance(self._method, PostWidder):
+            return listed()
+        trial = plain(model.jumps, kind, x, self._derivative, self._method, trial_terms(spread, terms))
+
+        def attempt(tolerance: Real) -> Estimate:
+            routes = [trial.attempt] if is_damped(spread, x, mag(trial.guess) - mag(tolerance)) else []
+            return first_to_succeed([*routes, lambda allowed: listed().attempt(allowed)], tolerance)
+
+        return Task(trial.guess, attempt) if is_damped(spread, x, _FEWEST_BITS) else listed()
 
     def _mixed(self, model: Model, count: Model, law: Model, rest: Model, kind: Kind, x: Fraction) -> Task:
         """A long sum is spared where the whole law is smooth enough to be inverted."""

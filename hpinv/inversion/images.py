@@ -45,6 +45,11 @@ class Image(ABC):
         """How many times g is the integral of a density."""
         return 0
 
+    @property
+    def shares_costly_lines(self) -> bool:
+        """Whether many other images are made from the same values, which come by quadrature."""
+        return False
+
     def divisor(self, s: Complex) -> Complex:
         """What one integration divides G by."""
         if not self.span:
@@ -60,6 +65,10 @@ class Image(ABC):
 
     def floor(self, unit: Real) -> Real:
         return self.exponent.floor(unit)
+
+    def growth(self, unit: Real) -> Real:
+        """The rate at which g may grow exponentially. It is 0 for every function of a law."""
+        return ctx.zero
 
     def jump_scales(self) -> tuple[Fraction, ...] | None:
         """The jump sizes that could make |G| revive along a line, or None if there can be no revival."""
@@ -187,6 +196,10 @@ class Cumulative(Image):
     def integrations(self) -> int:
         return self.inner.integrations + 1
 
+    @property
+    def shares_costly_lines(self) -> bool:
+        return self.inner.shares_costly_lines
+
     def log_bound(self, s: Real) -> Real:
         return self.inner.log_bound(s) - ctx.ln(self.divisor(s))
 
@@ -198,7 +211,10 @@ class Cumulative(Image):
         return self.inner.series(s, r, count).over_linear(s, r)
 
     def floor(self, unit: Real) -> Real:
-        return ctx.zero
+        return self.growth(unit)
+
+    def growth(self, unit: Real) -> Real:
+        return self.inner.growth(unit)
 
     def jump_scales(self) -> tuple[Fraction, ...] | None:
         return self.inner.jump_scales()

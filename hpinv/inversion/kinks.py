@@ -7,7 +7,7 @@ delayed by Σ mb, so only the finitely many with a delay up to x contribute ther
 from __future__ import annotations
 
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from fractions import Fraction
 from functools import reduce
 from typing import Any
@@ -22,6 +22,8 @@ from .guards.invariants import checked_line
 from .images import Image
 
 MAX_PRODUCTS = 100_000  # for all terms together, at each point of a line
+_FEW = 3  # terms
+_FARTHEST = 64  # the ratio up to which the kinks of a farther point serve
 
 
 @dataclass(frozen=True)
@@ -31,6 +33,11 @@ class DelayedTerm(Image):
     places: tuple[Fraction, ...]
     kinks: tuple[Exponent, ...]
     lag: Fraction
+    siblings: int = field(compare=False)
+
+    @property
+    def shares_costly_lines(self) -> bool:
+        return self.exponent.costs.is_high and self.siblings > _FEW
 
     def log_bound(self, s: Real) -> Real:
         def compute() -> tuple[Real, list[Real]]:
@@ -74,6 +81,9 @@ class DelayedTerm(Image):
     def floor(self, unit: Real) -> Real:
         return max(part.floor(unit) for part in (self.exponent, *self.kinks))
 
+    def growth(self, unit: Real) -> Real:
+        return max(ctx.zero, *(kink.floor(unit) for kink in self.kinks))
+
     def jump_scales(self) -> tuple[Fraction, ...] | None:
         return tuple(b for b in self.exponent.facts.features if b not in self.places and b < self.places[-1]) or None
 
@@ -101,9 +111,13 @@ class DelayedTerm(Image):
         return self.exponent.cache.get((*key, self.kinks, ctx.prec), compute, weight)
 
 
-def delayed_terms(exponent: Exponent, x: Fraction) -> dict[Fraction, DelayedTerm]:
-    """The terms with a delay up to x, by delay. Empty if there is no kink to take out, or if there are too many."""
-    found = exponent.kinks(x)
+def delayed_terms(exponent: Exponent, x: Fraction, horizon: Fraction) -> dict[Fraction, DelayedTerm]:
+    """The terms with a delay up to x, by delay. Empty if there is no kink to take out, or if there are too many.
+
+    The points of one sum, up to `horizon`, share the quadrature for their kinks.
+    """
+    is_shared = exponent.costs.is_high and x < horizon < _FARTHEST * x
+    found = (is_shared and exponent.kinks(horizon)) or exponent.kinks(x)
     if not found:
         return {}
     places = tuple(sorted(found))
@@ -111,7 +125,7 @@ def delayed_terms(exponent: Exponent, x: Fraction) -> dict[Fraction, DelayedTerm
     if len(lags) > MAX_DELAYS or len(lags) ** 2 * sum(b <= x for b in places) > 4 * MAX_PRODUCTS:
         return {}
     kinks = tuple(found[b] for b in places)
-    return {lag: DelayedTerm(exponent, places, kinks, lag) for lag in lags}
+    return {lag: DelayedTerm(exponent, places, kinks, lag, len(lags)) for lag in lags}
 
 
 def _cut(series: Series, count: int) -> Series:

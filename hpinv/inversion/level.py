@@ -2,14 +2,14 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from fractions import Fraction
 from typing import TypeAlias
 
 from ..exponents.base import Exponent
 from ..exponents.facts import detail_of
 from ..exponents.model import Model
-from ..numerics.context import Real, check_time, ctx, octave, precision, real, two_to
+from ..numerics.context import Real, check_time, ctx, fraction, mag, octave, precision, real, two_to
 from ..numerics.elementary import log1p
 from ..numerics.errors import Unknown, Unreachable
 from ..numerics.estimate import Estimate, Task
@@ -37,6 +37,8 @@ class Level:
     p: Fraction
     method: Method
     bits: int = 0
+    #: log(P/p), roughly, at each point tested.
+    misses: dict[Fraction, Real] = field(default_factory=dict)
 
     def at(self, kind: Kind, x: Fraction, bits: int) -> Estimate:
         found = value(self.model, kind, x, 0, self.method, bits)
@@ -55,19 +57,33 @@ class Level:
             task = Task.sum([(Fraction(1), task), (Fraction(-sign), task_for(self.model, "pmf", x, 0, self.method))])
         detail = self.model.jumps.facts.detail + detail_of([self.p])
         may_tie = bool(self.model.span) and detail < _SIMPLE
-        for more in (ROUGH_BITS, bits + 16, 4 * bits + 256 + 4 * detail * may_tie):
+        passes = [ROUGH_BITS, bits + 16, 4 * bits + 256 + 4 * detail * may_tie]
+        above = mag(task.guess) - octave(self.p)  # a far tail is not worked for at a point in the bulk
+        for more in [ROUGH_BITS - above] * (above > ROUGH_BITS) + passes:
             self.bits = max(self.bits, more)
             tolerance = ctx.ldexp(real(self.p), -more)
             found = task.attempt(tolerance)
             if not (found.is_settled and found.error <= 256 * tolerance):
                 raise Unreachable(found.cause)
-            with precision(more + 16):
+            with precision(max(more, 0) + 32):
                 gap = found.value - real(self.p)
+                self.misses[x] = ctx.ln((abs(found.value) + found.error) / real(self.p))
             if abs(gap) > found.error + tolerance / 256:
                 return gap * sign > 0
         if may_tie and self.at("pmf", x, ROUGH_BITS).value > ctx.ldexp(real(self.p), -64 - detail):
             return True
         raise Unreachable("the probability cannot be told from a value that the distribution function jumps to")
+
+    def secant(self) -> Fraction | None:
+        """Where the two tests that came nearest put the level. A Gaussian tail is straight in √(−log P)."""
+        usable = [(x, miss) for x, miss in self.misses.items() if ctx.isfinite(miss)]
+        if len(usable) < 2:
+            return None
+        with precision(64):
+            depth = -ctx.ln(real(self.p))
+            scores = [(x, ctx.sqrt(max(0, depth - miss)) - ctx.sqrt(depth)) for x, miss in usable]
+            (a, first), (b, second) = sorted(scores, key=lambda pair: abs(pair[1]))[:2]
+            return a + (b - a) * fraction(first / (first - second)) if first != second else None
 
     def bracket(self, start: Fraction, bits: int, span: Fraction = Fraction(0)) -> Bracket:
         """On the multiples of `span`, if there is one. The level must not be reached at 0."""

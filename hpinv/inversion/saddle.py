@@ -5,7 +5,7 @@ from __future__ import annotations
 import math
 from fractions import Fraction
 
-from ..numerics.context import Real, check_time, ctx, extra, mag, octave, precision, real, round_up, two_to, unfixed
+from ..numerics.context import Real, check_time, ctx, extra, fraction, mag, octave, precision, real, round_up, two_to, unfixed
 from ..numerics.elementary import exp
 from ..numerics.errors import Unreachable
 from ..numerics.memo import cached
@@ -109,12 +109,13 @@ class Saddle:
         """The best m, and a first guess of the width in units."""
         energy = self._energy
         wall: int | None
-        if energy(2) < energy(0):
-            low, best, high, wall = 0, 2, 8, -1
+        first = math.ceil(fraction(self.image.growth(self.unit)) * Fraction(2) ** self.scale)
+        if energy(first + 2) < energy(first):
+            low, best, high, wall = first, first + 2, first + 8, first - 1
             while energy(high) < energy(best):  # ends since E′ tends to x; `_energy` checks the time
-                low, best, high = best, high, high * 4
-        elif energy(2) - energy(0) < _FLAT:
-            return 0, 4
+                low, best, high = best, high, first + (high - first) * 4
+        elif first or energy(2) - energy(0) < _FLAT:
+            return first, 4
         else:
             edge = ctx.ldexp(self.floor, self.scale)
             with extra(mag(edge) if ctx.isfinite(edge) else 0):

@@ -85,7 +85,8 @@ def total(parts: Iterable[Estimate], tolerance: Real) -> Estimate:
     with precision(bits):
         value = ctx.fsum(part.value for part in parts) if is_rounded else max((p.value for p in parts), key=abs)
     error = ctx.fsum(part.error for part in parts) + ctx.ldexp(len(parts) * is_rounded, size - bits)
-    computed = [part for part in parts if part.method not in ("exact", "direct")] or parts
+    computed = [part for part in parts if part.method != "exact"] or parts
+    computed = [part for part in computed if part.method != "direct"] or computed
     return Estimate(
         value,
         error,

@@ -12,6 +12,8 @@ from ...numerics.errors import Unknown, Unreachable
 from ..level import Bracket, Level, central_point
 from .listing import masses
 
+_PATIENCE = 4  # secant steps, in which the bracket must halve
+
 
 def among_the_jumps(level: Level, bits: int) -> Bracket | None:
     """The two neighbouring places of atoms between which the quantile lies, or twice the one at which it does."""
@@ -38,19 +40,25 @@ def among_the_jumps(level: Level, bits: int) -> Bracket | None:
 def _on_a_lattice(level: Level, span: Fraction, bits: int) -> Bracket:
     """Far out, places that differ only past the bits asked for are not told apart."""
     low, high = level.bracket(max(span, fraction(central_point(level)) // span * span), bits, span)
+    widths = [4 * high] * _PATIENCE
     while high - low > max(span, high / 2 ** (bits + 4)):
-        middle = (low + high) / 2 // span if high < 4 * low or not low else math.isqrt(low * high // span**2)
-        low, high = (low, middle * span) if level.is_reached(middle * span, bits) else (middle * span, high)
+        aim = level.secant()
+        if low and high > 4 * low:
+            middle = math.isqrt(low * high // span**2) * span
+        elif aim is None or not low <= aim <= high or 2 * (high - low) > widths[-_PATIENCE]:
+            middle = (low + high) / 2 // span * span
+        else:
+            middle = min(max(round(aim / span) * span, low + span), high - span)
+        widths.append(high - low)
+        low, high = (low, middle) if level.is_reached(middle, bits) else (middle, high)
     return low, high
 
 
 def _in_a_list(level: Level, steps: tuple[Fraction, ...], bits: int) -> Bracket:
-    top = min(steps)
-    while not level.is_reached(top, bits):  # each call checks the time
-        top *= 2
+    bottom, top = level.bracket(min(steps), bits, min(steps))
     with precision(8):
         sums = (y for y, _ in masses(dict.fromkeys(steps, Fraction(1))))
-        points = list(takewhile(lambda y: y <= top + min(steps), sums))
+        points = [y for y in takewhile(lambda y: y <= top + min(steps), sums) if y >= bottom]
     low, high = 0, len(points) - 1
     while high - low > 1:
         middle = (low + high) // 2

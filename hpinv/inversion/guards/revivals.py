@@ -15,7 +15,7 @@ REVIVALS = 8.5  # past so many, a method has told the teeth of a comb apart
 _FEW_JUMPS = 3  # a narrowness; its square is about the number of jumps that make up x
 
 
-def highest_revival(saddle: Saddle, tolerance: Real) -> Real:
+def highest_revival(saddle: Saddle, tolerance: Real, with_combs: bool) -> Real:
     """The frequency that a method must resolve before its error estimate can be believed. Usually 0."""
     bits = round_up(max(8, mag(saddle.size) - mag(tolerance)) + 12, 16)
     exponent, s = saddle.image.exponent, saddle.s
@@ -23,7 +23,7 @@ def highest_revival(saddle: Saddle, tolerance: Real) -> Real:
         key = "waves", s, saddle.scale, ctx.prec
         wave = exponent.cache.get(key, lambda: exponent.highest_wave(s, 1 / saddle.unit), 400)
     with precision(round_up(12 + 2 * saddle.guard_bits(saddle.width), 8)):
-        return max(wave, _of_combs(saddle, bits * LN2))
+        return max(wave, _of_combs(saddle, bits * LN2)) if with_combs else wave
 
 
 def _of_combs(saddle: Saddle, depth: float) -> Real:

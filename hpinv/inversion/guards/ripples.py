@@ -38,7 +38,7 @@ class Demand(NamedTuple):
     is_on_a_spike: bool = False
 
 
-def demand(saddle: Saddle, tolerance: Real) -> Demand:
+def demand(saddle: Saddle, tolerance: Real, with_combs: bool = True) -> Demand:
     """What it takes before an error estimate can be believed. Usually nothing."""
     exponent, x = saddle.image.exponent, saddle.x
     if exponent.facts.is_complete:
@@ -50,7 +50,7 @@ def demand(saddle: Saddle, tolerance: Real) -> Demand:
     finest = max([finest, *(1 / real(bump.width) for bump in spikes)])
     bits = order * max(0, mag(finest * order / max(frequency, _SEEN * saddle.unit))) if finest and order else 0
     if any(map(_is_scanned, exponent.parts())):
-        frequency = max(frequency, highest_revival(saddle, ctx.ldexp(tolerance, -bits)))
+        frequency = max(frequency, highest_revival(saddle, ctx.ldexp(tolerance, -bits), with_combs))
     distances = (max(width, min(x % place, -x % place)) for place, width in spikes if 2 * x > place)
     return Demand(frequency, bits, any(distance * _HOPELESS < 8 * x for distance in distances))
 

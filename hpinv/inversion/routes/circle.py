@@ -34,7 +34,7 @@ class Circle:
     def __init__(self, saddle: Saddle, tolerance: Real) -> None:
         self._saddle, self._tolerance, self._span = saddle, tolerance, saddle.image.span
         self._ceiling = ctx.ldexp(saddle.height / real(self._span), _IMAGE_BITS)
-        self._depth = rounded_depth(max(0, mag(self._ceiling / tolerance)) + 2 * _ROUNDING_BITS)
+        self._depth = rounded_depth(saddle.image, max(0, mag(self._ceiling / tolerance)) + 2 * _ROUNDING_BITS)
         line = choose_line(saddle, self._depth)
         self.count = math.ceil(Fraction(2) ** line.period / self._span)
         lost = saddle.guard_bits(abs(line.c - saddle.s) + 4 / real(self._span)) + self.count.bit_length()
@@ -80,8 +80,7 @@ class Circle:
 
         def root_of_level(k: int) -> Real:
             with precision(round_up(32 + self._lost + int(faint / LN2).bit_length(), 8)):
-                foot, top = image.exponent.levels(c, k * h, 2)
-                return ctx.sqrt(max(0, top - foot))
+                return ctx.sqrt(max(0, image.exponent.level(c, k * h)))
 
         may_skip = faint < math.inf and end > 4 * _BLOCK
         slope = root_of_level(1) * 1.01 if may_skip else 0

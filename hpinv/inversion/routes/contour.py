@@ -57,16 +57,16 @@ def depth_for(saddle: Saddle, tolerance: Real) -> int:
     wanted = max(FEWEST_BITS, mag(saddle.size) - mag(tolerance))
     spread = wanted.bit_length() + 2  # the filtered sum resolves detail this many octaves finer than the width
     depth = wanted + _DEPTH_MARGIN + spread + saddle.power * spread
-    return rounded_depth(depth)
+    return rounded_depth(saddle.image, depth)
 
 
-def rounded_depth(depth: int) -> int:
-    return round_up(depth, 8 * _coarseness(depth))
+def rounded_depth(image: Image, depth: int) -> int:
+    return round_up(depth, 8 * _coarseness(image, depth))
 
 
-def _coarseness(depth: int) -> int:
-    """Deep lines are costly, so they come from a coarser list and are shared more."""
-    return 1 << min(max(0, depth.bit_length() - 8), 3)
+def _coarseness(image: Image, depth: int) -> int:
+    """Costly lines, as deep ones are, come from a coarser list and are shared more."""
+    return 1 << min(max(2 * image.shares_costly_lines, depth.bit_length() - 8), 3)
 
 
 def _summed_bits(depth: int) -> int:
@@ -101,7 +101,7 @@ def choose_line(saddle: Saddle, depth: int) -> Line:
     A shorter P will do while E rises by less than 2L over 4L/P: that damps the left image by e^(−L) too,
     and keeps the terms within e^(L/2) of the answer.
     """
-    nats, period, stride = depth * LN2, saddle.scale + 1, _coarseness(depth)
+    nats, period, stride = depth * LN2, saddle.scale + 1, _coarseness(saddle.image, depth)
     while saddle.rise(int(4 * nats) << (saddle.scale - period + 1)) < 2 * nats - 2 * stride * _GRID:  # E′ tends to x
         period -= 1
     reach = ctx.ldexp(8 * depth, -period)

@@ -176,6 +176,8 @@ def _schedules(saddle: Saddle, bits: int, limit: int, lowest: int) -> Iterator[l
 
 
 def _tilt(saddle: Saddle) -> Real:
+    if saddle.image.growth(saddle.unit):
+        return saddle.s
     """θ such that e^(−θy) g(y) is level at x, or a low power of y, which the approximants handle best."""
     x = real(saddle.x)
     if abs(saddle.s * x) < _LEVEL or (saddle.s > 0 and saddle.narrowness < _BROAD):

@@ -38,7 +38,8 @@ def invert(saddle: Saddle, power: int, is_upper: bool, tolerance: Real) -> Estim
     """The inverse of ψ·s^power. `saddle` is that of ψ, and the line is left of 0 only if `is_upper`."""
     exponent, unit = saddle.image.exponent, saddle.unit
     c = saddle.s + 2 * unit if is_upper else max(saddle.s, NEAR * unit)
-    ripple, bits, _ = demand(saddle, tolerance)
+    # The combs of edges are in the delayed terms, and that of a bump fails the check of the split.
+    ripple, bits, _ = demand(saddle, tolerance, with_combs=False)
     tolerance, first = ctx.ldexp(tolerance, -bits), min(8 / real(min(exponent.facts.edges)), 64 * unit)
     height = ctx.ldexp(1, mag(max(abs(c), first, 2 * ripple) * 0.99))
     with precision(64 + saddle.guard_bits(height)):
