@@ -5,7 +5,6 @@ from __future__ import annotations
 import math
 from collections.abc import Sequence
 from copy import copy
-from dataclasses import replace
 from fractions import Fraction
 from itertools import pairwise
 from typing import NamedTuple
@@ -25,7 +24,7 @@ from ..numerics.context import (
     two_to,
 )
 from ..numerics.elementary import exp, expm1
-from ..numerics.errors import Unknown, Unreachable
+from ..numerics.errors import InputError, Unknown, Unreachable
 from ..numerics.expansion import Expansion
 from ..numerics.memo import Memo
 from ..numerics.series import Series
@@ -39,6 +38,7 @@ from .piece_facts import of_pieces
 from .sums import along_line, at_heights, poisson_weights
 
 _FARTHEST = 1 << 16  # the octave up to which φ is evaluated for a limit
+_TAME_OCTAVES = (*range(12), 16, 24, 32)
 
 
 class Continuation(NamedTuple):
@@ -63,7 +63,7 @@ class Measure(Exponent):
         """`pieces` ascend. `features` must be given for pieces with a `jump` map."""
         self._pieces, self._continuations, self._compensated = pieces, continuations, compensated
         self._segments = [segment for piece in pieces for segment in piece.segments()]
-        self._kinks: Memo[dict[Fraction, Exponent]] = Memo(8)
+        self._kinks: Memo[Exponent] = Memo(64 + 8 * len(pieces))
         self._masses: Memo[Real] = Memo(8)
         self.octaves = max(piece.octaves for piece in pieces)
         self._features = features
@@ -227,25 +227,32 @@ class Measure(Exponent):
             if reach < x * Fraction(9, 8):
                 return {}
             end = (reach + x) / 2
-        return self._kinks.get(end, lambda: self._expand(end))
+        return self._expand(end, reach)
 
     def _for_smooth_kernels(self) -> list[Segment]:
         return self._segments
 
-    def _expand(self, end: Fraction) -> dict[Fraction, Exponent]:
+    def _expand(self, end: Fraction, reach: End) -> dict[Fraction, Exponent]:
         """At each edge b, the transform of (density to the right) − (density to the left, continued)."""
         changes: dict[Fraction, list[tuple[int, Function]]] = {}
         for piece, continuation in zip(self._pieces, self._continuations):
             for sign, edge in ((1, piece.low), (-1, piece.high)):
                 if isinstance(edge, Fraction) and 0 < edge < end:
                     changes.setdefault(edge, []).append((sign, continuation.density))
-        marks = sorted({mark for piece in self._pieces for mark in piece.landmarks})
-        kinks: dict[Fraction, Exponent] = {}
-        for edge, sides in changes.items():
-            piece = Piece(_difference(edge, sides), Fraction(0), end - edge, octaves=self.octaves)
-            piece = replace(piece, landmarks=[mark - edge for mark in marks if edge < mark < end])
-            kinks[edge] = Measure([piece], compensated=False)
-        return kinks
+        return {edge: self._kink(edge, sides, end, reach) for edge, sides in changes.items()}
+
+    def _kink(self, edge: Fraction, sides: list[tuple[int, Function]], end: End, reach: End) -> Exponent:
+        """A continuation that stays small needs no end, and so serves every x."""
+        density = _difference(edge, sides)
+        if reach == math.inf and self.cache.get(("tame", edge), lambda: _is_tame(density, edge), 400):
+            end = math.inf
+
+        def make() -> Exponent:
+            marks = sorted({mark - edge for piece in self._pieces for mark in piece.landmarks if edge < mark < end})
+            length = end - edge if isinstance(end, Fraction) else end
+            return Measure([Piece(density, Fraction(0), length, marks, self.octaves)], compensated=False)
+
+        return self._kinks.get((edge, end), make)
 
 
 def _octaves(s: Real) -> int:
@@ -261,6 +268,17 @@ def _difference(edge: Fraction, sides: list[tuple[int, Function]]) -> Function:
                 return ctx.fsum(sign * side(u) for sign, side in sides)
 
     return density
+
+
+def _is_tame(density: Function, edge: Fraction) -> bool:
+    """Whether it is seen to fall. This decides only the cost."""
+    try:
+        with precision(32):
+            sizes = [mag(density(real(edge * 2**k))) for k in _TAME_OCTAVES]
+    except (Unreachable, InputError):
+        check_time()
+        return False
+    return max(sizes) <= max(sizes[:3]) + 4 and sizes[-1] < sizes[0] - 2 * _TAME_OCTAVES[-1]
 
 
 def _decay_rate(segment: Segment, exponent: int) -> Real:

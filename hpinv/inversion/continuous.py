@@ -30,8 +30,8 @@ _FAR_RIGHT = 2.0**-12  # φ(1/x), below which the bulk would cost the density th
 _LOOKS = ((15, 3), (80, 2.0**-10))  # the bits of another look at φ(1/x), if it is so near 1; a narrow law needs both
 
 
-def continuous(exponent: Exponent, kind: Kind, x: Fraction, derivative: int, method: Method, horizon: Fraction) -> Task:
-    """The function at x ≥ 0, in a sum that reaches to `horizon`. At a jump of the density, its limit from the right."""
+def continuous(exponent: Exponent, kind: Kind, x: Fraction, derivative: int, method: Method) -> Task:
+    """The function at x ≥ 0. At a jump of the density, its limit from the right."""
     gap = _gap_start(exponent, x)
     if not x and not exponent.facts.starts_at_zero:
         raise Unknown(NO_LOWER_END)
@@ -43,7 +43,7 @@ def continuous(exponent: Exponent, kind: Kind, x: Fraction, derivative: int, met
         return Task.sum([(Fraction(1), mean_less(exponent, Fraction(0))), (-x, atom(exponent, "sf"))])
     if not x:
         return density_at_zero(_density_image(exponent), derivative)
-    terms, edges = delayed_terms(exponent, x, horizon), exponent.facts.edges
+    terms, edges = delayed_terms(exponent, x), exponent.facts.edges
     taken_out = next(iter(terms.values())).places if terms else ()
     left_in = [b for b in edges if b < x * _REACH and not any(abs(b - place) < b / 2**32 for place in taken_out)]
     may_split = bool(left_in) and exponent.facts.span == 0 and not isinstance(method, PostWidder)

@@ -23,7 +23,8 @@ from .routes.contour import MAX_TERMS
 from .routes.post_widder import PostWidder
 
 _FEW_PRODUCTS = 200  # of Panjer's recursion, which then costs less than a circle
-_MANY_PRODUCTS = 400_000  # past which sums of jumps are no longer listed, if there is another way
+_SOME_PRODUCTS = 20_000  # which cost less than a sum over each of a few counts
+_MANY_PRODUCTS = 400_000  # past which the recursion gives way even where Post-Widder was asked for
 _FEW_TERMS = 48  # of a sum over a count, which then costs less than an inversion that may fail
 _TRIAL_TERMS = 1500
 _FEWEST_BITS = 26
@@ -31,10 +32,10 @@ _UNIT = Model(shift=Fraction(1))
 
 
 class Dispatch:
-    """Calling it gives the task for a model, a function and a finite point. `horizon` is the first point."""
+    """Calling it gives the task for a model, a function and a finite point."""
 
-    def __init__(self, derivative: int, method: Method, horizon: Fraction) -> None:
-        self._derivative, self._method, self._horizon = derivative, method, horizon
+    def __init__(self, derivative: int, method: Method) -> None:
+        self._derivative, self._method = derivative, method
 
     def __call__(self, model: Model, kind: Kind, x: Fraction) -> Task:
         x, model = x - model.shift, model.unshifted
@@ -56,11 +57,12 @@ class Dispatch:
         compound = _compound(model)
         if compound and x and x >= model.jumps.facts.jump_range[0]:
             return self._mixed(model, compound.time, compound.law, _without(model, Model(compound)), kind, x)
-        return continuous(model.jumps, kind, x, self._derivative, self._method, self._horizon)
+        return continuous(model.jumps, kind, x, self._derivative, self._method)
 
     def _with_a_count(self, model: Model, kind: Kind, x: Fraction) -> Task:
         discrete = model.discrete
-        most = _FEW_PRODUCTS if discrete.span and not isinstance(self._method, PostWidder) else _MANY_PRODUCTS
+        most = _FEW_PRODUCTS if discrete.span else _SOME_PRODUCTS
+        most = _MANY_PRODUCTS if isinstance(self._method, PostWidder) else most
         is_the_only_way = not discrete.span and len(discrete.atoms) > 3
         if not discrete.parts and (is_the_only_way or listing.products(discrete.atoms, x) <= most):
             if kind == "pmf":

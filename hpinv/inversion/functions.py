@@ -29,7 +29,7 @@ def task_for(model: Model, kind: Kind, x: Fraction | float, derivative: int, met
     if isinstance(x, float):
         level = {"cdf": x > 0, "sf": x < 0, "stop_loss": ctx.inf if x < 0 else 0}.get(kind, 0)
         return Task.known(exactly(+level))
-    return Dispatch(derivative, method, x - model.shift)(model, kind, x)
+    return Dispatch(derivative, method)(model, kind, x)
 
 
 def value(model: Model, kind: Kind, x: Fraction | float, derivative: int, method: Method, bits: int) -> Estimate:

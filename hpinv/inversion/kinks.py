@@ -23,7 +23,6 @@ from .images import Image
 
 MAX_PRODUCTS = 100_000  # for all terms together, at each point of a line
 _FEW = 3  # terms
-_FARTHEST = 64  # the ratio up to which the kinks of a farther point serve
 
 
 @dataclass(frozen=True)
@@ -111,13 +110,9 @@ class DelayedTerm(Image):
         return self.exponent.cache.get((*key, self.kinks, ctx.prec), compute, weight)
 
 
-def delayed_terms(exponent: Exponent, x: Fraction, horizon: Fraction) -> dict[Fraction, DelayedTerm]:
-    """The terms with a delay up to x, by delay. Empty if there is no kink to take out, or if there are too many.
-
-    The points of one sum, up to `horizon`, share the quadrature for their kinks.
-    """
-    is_shared = exponent.costs.is_high and x < horizon < _FARTHEST * x
-    found = (is_shared and exponent.kinks(horizon)) or exponent.kinks(x)
+def delayed_terms(exponent: Exponent, x: Fraction) -> dict[Fraction, DelayedTerm]:
+    """The terms with a delay up to x, by delay. Empty if there is no kink to take out, or if there are too many."""
+    found = exponent.kinks(x)
     if not found:
         return {}
     places = tuple(sorted(found))

@@ -14,6 +14,7 @@ from ..numerics.elementary import log1p
 from ..numerics.errors import Unknown, Unreachable
 from ..numerics.estimate import Estimate, Task
 from ..numerics.exact import MAX_OCTAVES
+from .counts.bounds import Chernoff
 from .functions import task_for, value
 from .kinds import Kind
 from .routes.choice import Method
@@ -22,7 +23,7 @@ Bracket: TypeAlias = tuple[Fraction, Fraction]  # the quantile is above the firs
 
 ROUGH_BITS = 26  # the fewest at which the error estimates are sound
 OUT_OF_RANGE = "the quantile lies outside 1e-1000000 to 1e1000000"
-_MAX_STEPS = 400
+_MAX_STEPS, _HALVINGS = 400, 12
 _PAST_SCALES = 32  # octaves, after which a finite part of the measure has all but reached its mass
 _LEVEL = 16  # φ counts as level where it gains less than this fraction of itself in an octave
 _SIMPLE = 512  # bits in the level and the constants of a law; a rounded irrational number has more
@@ -73,6 +74,20 @@ class Level:
         if may_tie and self.at("pmf", x, ROUGH_BITS).value > ctx.ldexp(real(self.p), -64 - detail):
             return True
         raise Unreachable("the probability cannot be told from a value that the distribution function jumps to")
+
+    def short_of_the_tail(self, start: Fraction, x: Fraction) -> Fraction:
+        """x, or a point on the way from `start` if Chernoff's bound puts x past the level. Far tails are costly."""
+        is_outward = (x > start) == (self.kind == "sf")
+        if not (is_outward and self.model.jumps.costs.is_high and self.model.jumps.facts.edges):
+            return x
+        bounds = Chernoff(Model(), self.model, start, real(self.p))
+        bound = bounds.above if self.kind == "sf" else bounds.below
+        if bound(x, Fraction(1)) > real(self.p):
+            return x
+        for _ in range(_HALVINGS):
+            middle = (start + x) / 2
+            start, x = (middle, x) if bound(middle, Fraction(1)) > real(self.p) else (start, middle)
+        return x
 
     def secant(self) -> Fraction | None:
         """Where the two tests that came nearest put the level. A Gaussian tail is straight in √(−log P)."""

@@ -11,7 +11,7 @@ from ..numerics.errors import Unreachable
 from ..numerics.estimate import NEAR_ZERO, Estimate, exactly, failure, rational
 from ..numerics.exact import MAX_OCTAVES
 from .continuous import NO_LOWER_END
-from .counts.quantile import among_the_jumps
+from .counts.quantile import among_the_jumps, is_likely_between_jumps
 from .functions import value
 from .kinds import Kind
 from .level import OUT_OF_RANGE, ROUGH_BITS, Bracket, Level, central_point
@@ -49,6 +49,8 @@ def located(model: Model, kind: Kind, p: Fraction, method: Method, bits: int) ->
     if not p:
         return None, exactly(ctx.inf)
     level = Level(model.unshifted, kind, p, method)
+    if is_likely_between_jumps(level, bits) and (found := _by_newton_alone(level, model.shift, bits)):
+        return None, found
     bracket = among_the_jumps(level, bits)
     if bracket and bracket[0] == bracket[1]:
         found = rational(bracket[0] + model.shift, bits)
@@ -60,6 +62,16 @@ def located(model: Model, kind: Kind, p: Fraction, method: Method, bits: int) ->
     if found.cause == _NO_NEWTON and not found.has_bits(bits):
         return None, _bisected(level, bracket or level.bracket(x, bits), model.shift, bits)
     return None, found
+
+
+def _by_newton_alone(level: Level, shift: Fraction, bits: int) -> Estimate | None:
+    """Atoms only steepen F, so where Newton's method converges it is right. The places of atoms are the hardest points."""
+    try:
+        found = _polished(level, _rough(level, None, may_bisect=False), shift, bits, bits.bit_length() + 2)
+    except Unreachable:
+        check_time()
+        return None
+    return found if found.has_bits(bits) else None
 
 
 def _bisected(level: Level, bracket: Bracket | None, shift: Fraction, bits: int) -> Estimate:
@@ -74,7 +86,7 @@ def _bisected(level: Level, bracket: Bracket | None, shift: Fraction, bits: int)
     return replace(found, error=found.error + real(high - low), method="contour", bits=level.bits)
 
 
-def _rough(search: Level, bracket: Bracket | None) -> Fraction:
+def _rough(search: Level, bracket: Bracket | None, may_bisect: bool = True) -> Fraction:
     """Newton's method in log x on the log-odds, or on their logarithm while they are far off.
 
     Power-law tails are straight lines in the first, and exponential tails in the second.
@@ -108,8 +120,13 @@ def _rough(search: Level, bracket: Bracket | None) -> Fraction:
             if ctx.isinf(high - low):
                 # Overshooting into a tail is costly, so free steps grow by a factor at a time.
                 step = ctx.sign(step) * min(abs(step), stride)
+                aim = fraction(ctx.exp(y + step)) if abs(y + step) < MAX_OCTAVES * LN2 else x
+                if (nearer := search.short_of_the_tail(x, aim)) != aim:
+                    step = ctx.ln(real(nearer)) - y
                 stride = _GROWTH * abs(step)
             elif not low < y + step < high or (count + 1) % _BISECT_EVERY == 0:
+                if not may_bisect:
+                    break
                 step = (low + high) / 2 - y
             y += step
     raise Unreachable("the search for the quantile did not settle")
@@ -128,12 +145,12 @@ def _log_odds(search: Level, x: Fraction) -> tuple[Real, Real]:
     return ctx.ln(small / (1 - small)) * (1 if kind == "cdf" else -1), slope
 
 
-def _polished(search: Level, x: Fraction, shift: Fraction, bits: int) -> Estimate:
+def _polished(search: Level, x: Fraction, shift: Fraction, bits: int, most: int = _MOST_POLISHES) -> Estimate:
     """Each step doubles the bits. The error is the last step in full, so it holds near a kink too."""
     sign, known = (1 if search.kind == "cdf" else -1), _HANDOVER_BITS
     best = failure(_NO_NEWTON)
     density, density_bits = None, 0
-    for _ in range(_MOST_POLISHES):
+    for _ in range(most):
         try:
             is_fresh = density is None or density_bits < known - 8
             if is_fresh:

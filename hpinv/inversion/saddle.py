@@ -5,7 +5,20 @@ from __future__ import annotations
 import math
 from fractions import Fraction
 
-from ..numerics.context import Real, check_time, ctx, extra, fraction, mag, octave, precision, real, round_up, two_to, unfixed
+from ..numerics.context import (
+    Real,
+    check_time,
+    ctx,
+    extra,
+    fraction,
+    mag,
+    octave,
+    precision,
+    real,
+    round_up,
+    two_to,
+    unfixed,
+)
 from ..numerics.elementary import exp
 from ..numerics.errors import Unreachable
 from ..numerics.memo import cached

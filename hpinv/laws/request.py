@@ -67,13 +67,14 @@ def limited_to(seconds: float | None) -> Iterator[None]:
         _callers_limit.reset(token)
 
 
-def time_limit(digits: int, method: Method, model: Model | None = None) -> float:
-    """Seconds for one value. Many digits, orders that the user chose, and nested quadrature get more."""
+def time_limit(digits: int, method: Method, model: Model | None = None, is_search: bool = False) -> float:
+    """Seconds for one value. Many digits, orders that the user chose, and much quadrature get more."""
     if seconds := chosen_limit():
         return seconds
     chosen = isinstance(method, PostWidder) and (method.orders or method.max_order)
     is_nested = model is not None and model.jumps.costs.point > _NESTED_COST
-    return SECONDS * max(1.0, digits / 100) ** 2 * (20 if chosen or is_nested else 1)
+    is_long = is_search and model is not None and model.jumps.costs.is_high
+    return SECONDS * max(1.0, digits / 100) ** 2 * (20 if chosen or is_nested else 4 if is_long else 1)
 
 
 def solve(
@@ -83,6 +84,7 @@ def solve(
     digits: Any,
     strict: bool = True,
     method: Method = "auto",
+    is_search: bool = False,
 ) -> Value:
     """Run `compute` on the law's model. Irrational inputs are rounded far below the working precision."""
     with exclusive():
@@ -94,7 +96,7 @@ def solve(
             try:
                 with exclusive(time_limit(digits, method)):
                     model = law._model(rounded)
-                with exclusive(time_limit(digits, method, model)):
+                with exclusive(time_limit(digits, method, model, is_search)):
                     estimate = compute(model, rounded, bits)
             except Unreachable as stop:
                 estimate = failure(str(stop))
@@ -131,7 +133,10 @@ def evaluate(
                 return replace(found, bits=found.bits + cancelled) if rounded.has_rounded and cancelled > 0 else found
             return found
 
-        return solve(law, lambda: f"{function}({text_of(x)[:40]}) of {shown(law)}", compute, digits, strict, route)
+        def what() -> str:
+            return f"{function}({text_of(x)[:40]}) of {shown(law)}"
+
+        return solve(law, what, compute, digits, strict, route, function in OF_A_LEVEL)
 
     return over(points, one)
 

@@ -6,13 +6,21 @@ import math
 from fractions import Fraction
 from itertools import takewhile
 
-from ...exponents.model import coarse_span
 from ...numerics.context import check_time, ctx, fraction, precision, real, two_to
 from ...numerics.errors import Unknown, Unreachable
+from ...numerics.exact import common_divisor
 from ..level import Bracket, Level, central_point
 from .listing import masses
 
 _PATIENCE = 4  # secant steps, in which the bracket must halve
+_FINEST = 1 << 40  # spans in a jump; a lattice that is finer takes longer to bisect than its sums to list
+
+
+def is_likely_between_jumps(level: Level, bits: int) -> bool:
+    """Whether the law has a density as well as atoms, and the quantile is past the one at 0."""
+    model = level.model
+    has_both = model.spread.has_jumps and bool(model.jumps.facts.steps) and _may_have_atoms(level)
+    return has_both and not level.is_reached(Fraction(0), bits)
 
 
 def among_the_jumps(level: Level, bits: int) -> Bracket | None:
@@ -24,7 +32,8 @@ def among_the_jumps(level: Level, bits: int) -> Bracket | None:
     steps = level.model.jumps.facts.steps
     if not steps:
         return None
-    span = coarse_span(steps)
+    span = common_divisor(steps)
+    span *= max(steps) < span * _FINEST
     low, high = _on_a_lattice(level, span, bits) if span else _in_a_list(level, steps, bits)
     if span and high - low > span:
         return low, high
