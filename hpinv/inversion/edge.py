@@ -7,7 +7,7 @@ from collections.abc import Callable
 from fractions import Fraction
 
 from ..exponents.base import Exponent
-from ..numerics.context import Real, ctx, mag, precision, real, two_to
+from ..numerics.context import Real, ctx, extra, mag, precision, real, two_to
 from ..numerics.errors import Unreachable
 from ..numerics.estimate import Estimate, Task, exactly, rational, rounded
 from ..numerics.expansion import Expansion, established
@@ -62,10 +62,10 @@ def start_of_term(term: DelayedTerm, power: int) -> Task:
     """The same for one delayed term, beside any atom that it has."""
     with precision(32):
         has_atom = term.exponent.facts.has_atom and term.exponent.facts.steps != () and term.atom()
-    return searched_limit(term, power, has_atom=bool(has_atom))
+    return searched_limit(term, power, term.atom if has_atom else None)
 
 
-def searched_limit(image: Image, power: int, has_atom: bool = False) -> Task:
+def searched_limit(image: Image, power: int, atom: Callable[[], Real] | None = None) -> Task:
     """g^(power)(0+), read from values of G at ever larger s. It serves where there is no formula to expand."""
     start = 2 * image.exponent.octaves + _FAR
 
@@ -74,7 +74,9 @@ def searched_limit(image: Image, power: int, has_atom: bool = False) -> Task:
             return ctx.ldexp(ctx.exp(max(image.log_bound(two_to(far)), -(far**2))), far * (power + 1))
 
     def scaled_transform(far: int, bits: int) -> Real:
-        return ctx.ldexp(image.line(two_to(far), two_to(far), 0, 1)[0].real, far * (power + 1))
+        with extra(far if atom else 0):
+            rest = image.line(two_to(far), two_to(far), 0, 1)[0].real - (atom() if atom else 0)
+            return ctx.ldexp(rest, far * (power + 1)) if not atom or mag(rest) > bits + 16 - ctx.prec else ctx.zero
 
     def nearby_value(far: int, bits: int) -> Real:
         estimate = inversion(image, Fraction(1, 1 << far), power, "contour").solve(bits + 4, (power + 1) * far)
@@ -89,8 +91,8 @@ def searched_limit(image: Image, power: int, has_atom: bool = False) -> Task:
 
         return _limit_task(to_bits(_FIRST_BITS), _FIRST_BITS, to_bits)
 
-    if has_atom:
-        return search(nearby_value)
+    if atom:
+        return search(nearby_value if power or image.exponent.costs.is_high else scaled_transform)
     if tends_to_zero(scaled_bound, start):
         return Task.known(exactly(0))
     # s^(power+1)·G(s) has the same limit, unless lower powers of y make it infinite.

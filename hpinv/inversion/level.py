@@ -12,7 +12,7 @@ from ..exponents.model import Model
 from ..numerics.context import Real, check_time, ctx, fraction, mag, octave, precision, real, two_to
 from ..numerics.elementary import log1p
 from ..numerics.errors import Unknown, Unreachable
-from ..numerics.estimate import Estimate, Task
+from ..numerics.estimate import Estimate, Task, failure
 from ..numerics.exact import MAX_OCTAVES
 from .counts.bounds import Chernoff
 from .functions import task_for, value
@@ -40,9 +40,15 @@ class Level:
     bits: int = 0
     #: log(P/p), roughly, at each point tested.
     misses: dict[Fraction, Real] = field(default_factory=dict)
+    _found: dict[tuple[Kind, Fraction], Estimate] = field(default_factory=dict)
+
+    def estimate(self, kind: Kind, x: Fraction, bits: int) -> Estimate:
+        if not self._found.get((kind, x), failure("")).has_bits(bits):
+            self._found[kind, x] = value(self.model, kind, x, 0, self.method, bits)
+        return self._found[kind, x]
 
     def at(self, kind: Kind, x: Fraction, bits: int) -> Estimate:
-        found = value(self.model, kind, x, 0, self.method, bits)
+        found = self.estimate(kind, x, bits)
         if not found.has_bits(bits - 8):
             raise Unreachable(found.cause)
         return found

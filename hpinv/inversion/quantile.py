@@ -6,13 +6,12 @@ from dataclasses import replace
 from fractions import Fraction
 
 from ..exponents.model import Model
-from ..numerics.context import LN2, Real, check_time, ctx, fraction, mag, octave, precision, real
+from ..numerics.context import LN2, Real, check_time, ctx, fraction, mag, octave, precision, real, two_to
 from ..numerics.errors import Unreachable
 from ..numerics.estimate import NEAR_ZERO, Estimate, exactly, failure, rational
 from ..numerics.exact import MAX_OCTAVES
 from .continuous import NO_LOWER_END
-from .counts.quantile import among_the_jumps, is_likely_between_jumps
-from .functions import value
+from .counts.quantile import among_the_jumps, between_two_teeth, is_likely_between_jumps
 from .kinds import Kind
 from .level import OUT_OF_RANGE, ROUGH_BITS, Bracket, Level, central_point
 from .routes.choice import Method
@@ -26,7 +25,7 @@ _BISECT_EVERY = 6  # steps, so that the bracket shrinks even if Newton crawls
 _NEAR_ONE = 0.99  # above this, the odds need the other tail
 _MOST_POLISHES = 48  # 15 would double to any digits; near a kink they gain less
 _NO_NEWTON = "Newton's method for the quantile did not converge"
-_NARROWEST = 2.0**-80  # of a bracket in log x, which then holds a jump
+_NARROWEST = 80  # bits of a bracket in log x, which then holds a jump
 _NEAR_ZERO_BITS = 4000  # that a shift may cancel of a quantile
 
 
@@ -57,8 +56,11 @@ def located(model: Model, kind: Kind, p: Fraction, method: Method, bits: int) ->
         return bracket[0] + model.shift, replace(found, bits=level.bits) if level.bits > bits + 16 else found
     if not model.spread.has_jumps:
         return None, _bisected(level, bracket, model.shift, bits)
+    bracket = bracket or between_two_teeth(level, bits)
+    if bracket and bracket[1] - bracket[0] < bracket[1] / 2**bits:
+        return None, _bisected(level, bracket, model.shift, bits)
     x = _rough(level, bracket)
-    found = _polished(level, x, model.shift, bits)
+    found = _polished(level, x, model.shift, bits, _HANDOVER_BITS + _narrowness(bracket), _MOST_POLISHES)
     if found.cause == _NO_NEWTON and not found.has_bits(bits):
         return None, _bisected(level, bracket or level.bracket(x, bits), model.shift, bits)
     return None, found
@@ -67,7 +69,9 @@ def located(model: Model, kind: Kind, p: Fraction, method: Method, bits: int) ->
 def _by_newton_alone(level: Level, shift: Fraction, bits: int) -> Estimate | None:
     """Atoms only steepen F, so where Newton's method converges it is right. The places of atoms are the hardest points."""
     try:
-        found = _polished(level, _rough(level, None, may_bisect=False), shift, bits, bits.bit_length() + 2)
+        found = _polished(
+            level, _rough(level, None, may_bisect=False), shift, bits, _HANDOVER_BITS, bits.bit_length() + 2
+        )
     except Unreachable:
         check_time()
         return None
@@ -86,22 +90,28 @@ def _bisected(level: Level, bracket: Bracket | None, shift: Fraction, bits: int)
     return replace(found, error=found.error + real(high - low), method="contour", bits=level.bits)
 
 
+def _narrowness(bracket: Bracket | None) -> int:
+    """The bits of the quantile that a bracket has settled."""
+    return octave(bracket[1] / (bracket[1] - bracket[0])) if bracket else 0
+
+
 def _rough(search: Level, bracket: Bracket | None, may_bisect: bool = True) -> Fraction:
     """Newton's method in log x on the log-odds, or on their logarithm while they are far off.
 
     Power-law tails are straight lines in the first, and exponential tails in the second.
     """
-    with precision(96):
+    finer = _narrowness(bracket)
+    with precision(96 + finer):
         low, high = (ctx.ln(real(end)) for end in bracket) if bracket else (ctx.ninf, ctx.inf)
         y, stride = ctx.ln(real(sum(bracket) / Fraction(2)) if bracket else central_point(search)), ctx.one
     step, retreats = ctx.mpf(0.25), 0
     for count in range(_MAX_STEPS):
-        with precision(96 + 2 * count):
+        with precision(96 + finer + 2 * count):
             if abs(y) > MAX_OCTAVES * LN2:
                 raise Unreachable(OUT_OF_RANGE)
             x = fraction(ctx.exp(y))
             try:
-                odds, slope = _log_odds(search, x)
+                odds, slope = _log_odds(search, x, ROUGH_BITS + finer)
             except Unreachable:
                 check_time()
                 retreats += 1
@@ -111,7 +121,7 @@ def _rough(search: Level, bracket: Bracket | None, may_bisect: bool = True) -> F
                 step *= 1 - _RETREAT
                 continue
             target = ctx.ln(real(search.p / (1 - search.p))) * (1 if search.kind == "cdf" else -1)
-            if abs(odds - target) < 2.0**-_HANDOVER_BITS or high - low < _NARROWEST:
+            if abs(odds - target) < two_to(-_HANDOVER_BITS - finer) or high - low < two_to(-_NARROWEST - finer):
                 return x
             low, high = (y, high) if odds < target else (low, y)
             step = (target - odds) / slope if slope else ctx.sign(target - odds) * ctx.inf
@@ -132,22 +142,22 @@ def _rough(search: Level, bracket: Bracket | None, may_bisect: bool = True) -> F
     raise Unreachable("the search for the quantile did not settle")
 
 
-def _log_odds(search: Level, x: Fraction) -> tuple[Real, Real]:
+def _log_odds(search: Level, x: Fraction, bits: int) -> tuple[Real, Real]:
     """log(F/(1 − F)) and its derivative in log x."""
-    kind, small = search.kind, search.at(search.kind, x, ROUGH_BITS).value
+    kind, small = search.kind, search.at(search.kind, x, bits).value
     if small > _NEAR_ONE:
         kind = "sf" if kind == "cdf" else "cdf"
-        small = search.at(kind, x, ROUGH_BITS).value
-    density = value(search.model, "pdf", x, 0, search.method, ROUGH_BITS)
+        small = search.at(kind, x, bits).value
+    density = search.estimate("pdf", x, ROUGH_BITS)
     slope = (
         density.value * real(x) / (small * (1 - small)) if density.has_bits(4) and ctx.isfinite(density.value) else 0
     )
     return ctx.ln(small / (1 - small)) * (1 if kind == "cdf" else -1), slope
 
 
-def _polished(search: Level, x: Fraction, shift: Fraction, bits: int, most: int = _MOST_POLISHES) -> Estimate:
+def _polished(search: Level, x: Fraction, shift: Fraction, bits: int, known: int, most: int) -> Estimate:
     """Each step doubles the bits. The error is the last step in full, so it holds near a kink too."""
-    sign, known = (1 if search.kind == "cdf" else -1), _HANDOVER_BITS
+    sign = 1 if search.kind == "cdf" else -1
     best = failure(_NO_NEWTON)
     density, density_bits = None, 0
     for _ in range(most):
@@ -155,7 +165,7 @@ def _polished(search: Level, x: Fraction, shift: Fraction, bits: int, most: int 
             is_fresh = density is None or density_bits < known - 8
             if is_fresh:
                 density_bits = max(ROUGH_BITS, min(known, bits // 2 + 16))
-                found = value(search.model, "pdf", x, 0, search.method, density_bits)
+                found = search.estimate("pdf", x, density_bits)
                 if not found.has_bits(density_bits - 8) and found.cause != NEAR_ZERO:
                     raise Unreachable(found.cause)
                 density = found.value

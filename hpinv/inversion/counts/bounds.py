@@ -22,7 +22,7 @@ class Chernoff:
 
     def __init__(self, rest: Model, law: Model, x: Fraction, enough: Real) -> None:
         self._rest, self._law, self._first = rest, law, -octave(x or Fraction(1)) - 1
-        self._enough = ctx.ln(enough) if enough else ctx.ninf
+        self._enough = ctx.ln(enough / 4) if enough else ctx.ninf
         self._bits = 64 + max(0, abs(self._first) + rest.jumps.octaves + law.jumps.octaves)
         self._values: dict[Real, tuple[Real, Real]] = {}
 

@@ -9,6 +9,7 @@ from fractions import Fraction
 from functools import cache
 
 from ...exponents.model import Model
+from ...numerics.cancellation import settled
 from ...numerics.context import Real, check_time, ctx, mag, octave, precision, real
 from ...numerics.errors import Unknown, Unreachable
 from ...numerics.estimate import Estimate, Task, rounded, total
@@ -20,7 +21,7 @@ from .bounds import headroom
 MAX_POINTS = 1_000_000
 _TOO_MANY = f"the jumps of fixed sizes add up to more than {MAX_POINTS} different values"
 _FIRST_DEPTH, _GUESS_BITS = 200, 50  # masses below 2^-200 wait until the guess is within 2^50 of them
-_LARGEST_GUESS = 1 << 64
+_LARGEST_GUESS, _MOST_LOST = 1 << 64, 1 << 20
 _SUM_BITS = 60  # for a million roundings in the recursion, and for a guess that is low
 
 Rates = Mapping[Fraction, Fraction]
@@ -73,26 +74,33 @@ def listed_sum(atoms: Rates, rest: Model, kind: Kind, x: Fraction, derivative: i
     """Σ P(y)·g(x − y), with g the function of the other jumps. Every term has the sign of g."""
     task = cache(lambda y: function(rest, kind, x - y))
 
-    def weight_past_x(y: Fraction) -> Real:
-        return real(y - x) + mean_of(rest.jumps) if kind == "stop_loss" else ctx.one
-
     def listed(bits: int, negligible: Real) -> tuple[list[tuple[Fraction, Real]], Real]:
         """The points up to x, until all the rest are negligible; and for an upper tail the terms past x."""
         if x > MAX_POINTS * max(atoms) and _beyond(atoms, MAX_POINTS * max(atoms)) >= negligible:
             raise Unreachable(_TOO_MANY)
-        with precision(bits + _guard(atoms)):
-            below, tail = [], ctx.zero
+
+        def compute() -> tuple[tuple[list[tuple[Fraction, Real]], Real], int]:
+            below = []
             for y, mass in masses(atoms):
-                if y <= x:
-                    below.append((y, mass))
-                elif kind in ("sf", "stop_loss"):
-                    tail += mass * weight_past_x(y)
-                    negligible = ctx.ldexp(tail, -bits - room(y))
-                else:
-                    break
+                if y > x:
+                    tail, lost = past_x(below, y, mass) if kind in ("sf", "stop_loss") else (ctx.zero, 0)
+                    return (below, tail), lost
+                below.append((y, mass))
                 if mass < negligible and _beyond(atoms, y) < negligible:
                     break
-            return below, tail
+            return (below, ctx.zero), 0
+
+        with precision(bits + _guard(atoms)):
+            return settled(compute, 0, _MOST_LOST, "the tail of the jumps of fixed sizes is too far out to list")[0]
+
+    def past_x(below: list[tuple[Fraction, Real]], y: Fraction, mass: Real) -> tuple[Real, int]:
+        """The whole less the terms up to x, and the bits that this loses. It is at least the term at y."""
+        tail = 1 - ctx.fsum(own for _, own in below)
+        if kind == "sf":
+            return tail, -mag(mass)
+        mean, others = real(sum((jump * rate for jump, rate in atoms.items()), Fraction(0))), mean_of(rest.jumps)
+        whole = mean - ctx.fdot((real(point), own) for point, own in below) + (others - real(x)) * tail
+        return whole, mag(mean + others + real(x)) - mag(mass * (real(y - x) + others))
 
     def room(distance: Fraction) -> int:
         """log₂ of a bound on g, at that distance from the lower end if it is a density."""

@@ -21,6 +21,7 @@ from .bounds import Chernoff, headroom
 MAX_TERMS = 50_000
 _LEFT_OUT_BITS = 16  # below the tolerance, for each stretch of terms that is left out
 _FARTHEST = 1 << 14  # octaves of a count
+_SHORT = 16  # a stretch this many times below √k shares one bound, as the masses hardly change over it
 _ONE = Fraction(1)
 
 
@@ -115,8 +116,8 @@ class _Plan:
             bound = mass * self._largest(low, high)
             if bound <= self._negligible and not self._holds_an_edge(low, high):
                 left_out += bound
-            elif low == high:
-                yield low, mass
+            elif (high - low) ** 2 * _SHORT**2 <= low:
+                yield from ((k, mass) for k in range(low, high + 1))
             else:
                 waiting += [((low + high) // 2 + 1, high), (low, (low + high) // 2)]
         self.left_out = ctx.ldexp(left_out, self._bits)

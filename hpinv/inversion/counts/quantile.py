@@ -12,6 +12,7 @@ from ...numerics.exact import common_divisor
 from ..level import Bracket, Level, central_point
 from .listing import masses
 
+_MANY_TEETH = 256
 _PATIENCE = 4  # secant steps, in which the bracket must halve
 _FINEST = 1 << 40  # spans in a jump; a lattice that is finer takes longer to bisect than its sums to list
 
@@ -44,6 +45,15 @@ def among_the_jumps(level: Level, bits: int) -> Bracket | None:
     except Unknown:
         check_time()
         return low, high
+
+
+def between_two_teeth(level: Level, bits: int) -> Bracket | None:
+    """Far out in a count plus another law, where the density at a point tells little of its mean nearby."""
+    span = level.model.discrete.span
+    if not span or central_point(level) < real(span) * _MANY_TEETH:
+        return None
+    low, high = _on_a_lattice(level, span, bits)
+    return (low, high) if low else None
 
 
 def _on_a_lattice(level: Level, span: Fraction, bits: int) -> Bracket:

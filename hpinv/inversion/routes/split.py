@@ -28,6 +28,7 @@ _SPARE = 16  # bits
 _PANEL = 16  # radians of e^(sx) in a panel of the line
 _MOST_PANELS, _MOST_NODES, _MOST_HALVINGS, _MOST_PRECISIONS = 400, 20_000, 3, 4
 _LEAST_DECAY = 0.02  # the power of s by which the term that goes straight on must converge
+_STEADY = 2.0**-12  # the change over 32 octaves of what is taken for a constant, until the integral confirms it
 _NO_SPLIT = "the Lévy density could not be continued below the real axis, as the kink near x calls for"
 DIVERGES = "at this kink the density, or the derivative asked for, is infinite or all but so on one side"
 
@@ -179,17 +180,28 @@ class _Paths:
         return self._trapezoid(place, terms, end)
 
     def _upwards(self, terms: Callable[[Complex], list[Complex]]) -> Sum:
-        """The integrand falls only like a power, so the map is doubly exponential at both ends."""
-        height = self._foot.imag
-        near, far = (ctx.ldexp(abs(ctx.fsum(terms(ctx.mpc(0, ctx.ldexp(height, k))))), k) for k in (32, 64))
-        if far > near * 2 ** (-32 * _LEAST_DECAY):
-            raise Unreachable(DIVERGES)
+        """The integrand falls only like a power, so the map is doubly exponential at both ends.
+
+        One that falls like a real multiple of 1/s makes a jump. Its real part gives the mean of the two sides.
+        """
+        height, highest = self._foot.imag, [self._foot]
 
         def place(t: Real) -> tuple[Complex, Complex]:
             distance = ctx.j * height * ctx.exp(ctx.sinh(t))
+            highest[0] = max(highest[0], self._foot + distance, key=abs)
             return self._foot + distance, distance * ctx.cosh(t)
 
-        return self._trapezoid(place, terms, 3)
+        def residue(t: Real) -> Complex:
+            return ctx.fsum(terms(ctx.mpc(0, t))) * ctx.j * t
+
+        near, far = (residue(ctx.ldexp(height, k)) for k in (32, 64))
+        if abs(far) <= abs(near) * 2 ** (-32 * _LEAST_DECAY):
+            return self._trapezoid(place, terms, 3)
+        if max(abs(far - near), abs(far.imag)) > abs(far) * _STEADY:
+            raise Unreachable(DIVERGES)
+        value, error, size = self._trapezoid(place, lambda s: [ctx.fsum(terms(s)).real], 3)
+        near, far = residue(highest[0].imag), residue(highest[0].imag ** 2 / height)
+        return value + ctx.j * ctx.pi / 2 * far.real, error + 2 * abs(far - near), size + abs(far) * ctx.prec
 
     def _trapezoid(self, place: Callable[[Real], Complex], terms: Callable[[Complex], list[Complex]], end: Real) -> Sum:
         """The step is halved until two sums agree. Before `end`, a small term does not stop a sum."""

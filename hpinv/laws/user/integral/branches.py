@@ -28,6 +28,7 @@ def rays_of(stretch: Stretch, bits: int) -> list[Ray]:
     slope = stretch.kernel.diff(T)
     try:
         turns = merged(roots(slope, T, stretch.low, stretch.high, bits), bits)
+        kernel = Program(stretch.kernel, T)
         programs = Program(slope, T), Program(stretch.control, T)
     except InputError as error:
         raise Unknown(str(error)) from None
@@ -38,6 +39,11 @@ def rays_of(stretch: Stretch, bits: int) -> list[Ray]:
             if (height := _height(stretch.kernel, end, way, bits)) is not None:
                 with precision(bits - 32):
                     place, sign = fraction(Program(height)().real), int(ctx.sign(programs[0](real(middle)).real)) * way
+                    # A zero of the kernel at a turn that was found numerically comes out as a trace.
+                    place *= abs(place) > fraction(ctx.eps * abs(kernel(real(middle)))) or end in (
+                        stretch.low,
+                        stretch.high,
+                    )
                 branch = _Branch(Program(sign * (stretch.kernel - height), T), *programs, end, way, sign, middle)
                 rays.append(Ray(place, sign, branch.sampler))
     return rays
