@@ -46,11 +46,16 @@ class Compound(ref.Reference):
         for k, mass in enumerate(self.masses()):
             law = self.after(k)
             if isinstance(law, Fraction):
-                term = mass * {"pdf": 0, "cdf": real(law) <= x, "sf": real(law) > x}[function]
+                term = (
+                    mass
+                    * {"pdf": 0, "cdf": real(law) <= x, "sf": real(law) > x, "stop_loss": max(real(law) - x, 0)}[
+                        function
+                    ]
+                )
             else:
                 term = mass * getattr(law, function)(x)
             total += term
-            is_past = k > self.mean_count and (function != "sf" or mass < total)
+            is_past = k > self.mean_count and (function in ("pdf", "cdf") or mass < total)
             is_spent = term <= total * mp.eps and term <= last and (mass < total * mp.eps or k * self.claim > x)
             quiet, last = quiet + 1 if is_past and is_spent else 0, term
             if quiet > 4:
@@ -67,8 +72,13 @@ class Compound(ref.Reference):
     def sf(self, x):
         return self._mixed("sf", x)
 
+    def stop_loss(self, x):
+        return self._mixed("stop_loss", x)
+
 
 class Shifted(ref.Reference):
+    """A gamma law, shifted."""
+
     def __init__(self, law, shift):
         self.law, self.shift = law, shift
 
@@ -85,12 +95,16 @@ class Shifted(ref.Reference):
     def sf(self, x):
         return self._at("sf", x)
 
+    def stop_loss(self, x):
+        y, (shape, scale) = x - real(self.shift), self.law.parameters
+        return self.law.stop_loss(y) if y > 0 else shape * scale - y
+
 
 class Talbot(ref.Reference):
     """For an exponent that is analytic off the negative axis as it is written."""
 
-    def __init__(self, phi, mass):
-        self.mass, self._phi = mass, lru_cache(4096)(lambda s, _: phi(s))
+    def __init__(self, phi, mass=lambda: inf, mean=lambda: inf):
+        self.mass, self.mean, self._phi = mass, mean, lru_cache(4096)(lambda s, _: phi(s))
 
     def phi(self, s):
         return self._phi(s, mp.prec)
@@ -116,6 +130,9 @@ class Talbot(ref.Reference):
 
     def sf(self, x):
         return self._inverse(lambda s: -expm1(-self.phi(s)) / s, x)
+
+    def stop_loss(self, x):
+        return self.mean() - x + self._inverse(lambda s: exp(-self.phi(s)) / s**2, x)
 
 
 def composed_cumulant(outer, inner, n):

@@ -134,6 +134,10 @@ class GammaLaw(Reference):
         a, scale = self.parameters
         return gamma_sf(a, x / scale)
 
+    def stop_loss(self, x):
+        a, scale = self.parameters
+        return a * scale * gamma_sf(a + 1, x / scale) - x * gamma_sf(a, x / scale)
+
 
 class PoissonGamma(Reference):
     """A gamma variable of shape base + N·step, with N Poisson: noncentral chi-squared, and Tweedie for base 0.
@@ -226,6 +230,11 @@ class WaldLaw(Reference):
 
     def sf(self, x):
         return self._tail(x, -1)
+
+    def stop_loss(self, x):
+        m, shape = self.parameters
+        r = sqrt(shape / (2 * x))
+        return ((m - x) * erfc(r * (x / m - 1)) + (m + x) * exp(2 * shape / m) * erfc(r * (x / m + 1))) / 2
 
 
 class BesselLaw(Reference):

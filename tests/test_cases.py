@@ -9,11 +9,11 @@ from mpmath import mp, mpf
 import hpinv
 from tests.benchmarks.sweep import run_case
 
-CASES, FORMULAS = (
+CASES, FORMULAS, MORE = (
     [json.loads(line) for line in (Path(__file__).with_name("data") / name).read_text().splitlines()]
-    for name in ("cases.jsonl", "formulas.jsonl")
+    for name in ("cases.jsonl", "formulas.jsonl", "more_laws.jsonl")
 )
-RUNS = [(case, "auto") for case in CASES]
+RUNS = [(case, "auto") for case in CASES + MORE]
 RUNS += [(case, method) for case in CASES if case["group"] == "paper" for method in ("post-widder", "contour")]
 
 
@@ -45,7 +45,7 @@ def test_formulas_that_sampling_misreads(case, monkeypatch):
 
 
 @pytest.mark.parametrize("seed", range(10_000, 10_050))
-@pytest.mark.parametrize("laws", ["fixed", "composed"])
+@pytest.mark.parametrize("laws", ["fixed", "composed", "applied"])
 def test_a_slice_of_the_sweep(laws, seed):
     outcome = run_case(seed, laws, most_digits=25)
     assert outcome.verdict == "right", outcome.case

@@ -61,7 +61,7 @@ class Dispatch:
 
     def _with_a_count(self, model: Model, kind: Kind, x: Fraction) -> Task:
         discrete = model.discrete
-        most = _FEW_PRODUCTS if discrete.span else _SOME_PRODUCTS
+        most = _SOME_PRODUCTS if not discrete.span else 0 if self._method == "contour" else _FEW_PRODUCTS
         most = _MANY_PRODUCTS if isinstance(self._method, PostWidder) else most
         is_the_only_way = not discrete.span and len(discrete.atoms) > 3
         if not discrete.parts and (is_the_only_way or listing.products(discrete.atoms, x) <= most):
@@ -86,7 +86,9 @@ class Dispatch:
         spread, terms = model.spread.jumps, listing.products(model.atoms, x) // len(model.atoms)
         listed = cache(partial(listing.listed_sum, model.atoms, model.spread, kind, x, self._derivative, self))
         is_cheap = terms < _FEW_TERMS and not spread.facts.edges
-        if is_cheap or not (x and model.spread.has_jumps) or isinstance(self._method, PostWidder):
+        if is_cheap or not model.spread.has_jumps or isinstance(self._method, PostWidder):
+            return listed()
+        if x <= model.jumps.facts.jump_range[0] or not is_damped(spread, x, _FEWEST_BITS):
             return listed()
         trial = plain(model.jumps, kind, x, self._derivative, self._method, trial_terms(spread, terms))
 
@@ -94,7 +96,7 @@ class Dispatch:
             routes = [trial.attempt] if is_damped(spread, x, mag(trial.guess) - mag(tolerance)) else []
             return first_to_succeed([*routes, lambda allowed: listed().attempt(allowed)], tolerance)
 
-        return Task(trial.guess, attempt) if is_damped(spread, x, _FEWEST_BITS) else listed()
+        return Task(trial.guess, attempt)
 
     def _mixed(self, model: Model, count: Model, law: Model, rest: Model, kind: Kind, x: Fraction) -> Task:
         """A long sum is spared where the whole law is smooth enough to be inverted."""

@@ -25,6 +25,7 @@ _BISECT_EVERY = 6  # steps, so that the bracket shrinks even if Newton crawls
 _NEAR_ONE = 0.99  # above this, the odds need the other tail
 _MOST_POLISHES = 48  # 15 would double to any digits; near a kink they gain less
 _NO_NEWTON = "Newton's method for the quantile did not converge"
+_NEAR_ZERO = "the quantile is too close to zero to have a relative accuracy"
 _NARROWEST = 80  # bits of a bracket in log x, which then holds a jump
 _NEAR_ZERO_BITS = 4000  # that a shift may cancel of a quantile
 
@@ -61,9 +62,12 @@ def located(model: Model, kind: Kind, p: Fraction, method: Method, bits: int) ->
         return None, _bisected(level, bracket, model.shift, bits)
     x = _rough(level, bracket)
     found = _polished(level, x, model.shift, bits, _HANDOVER_BITS + _narrowness(bracket), _MOST_POLISHES)
-    if found.cause == _NO_NEWTON and not found.has_bits(bits):
-        return None, _bisected(level, bracket or level.bracket(x, bits), model.shift, bits)
-    return None, found
+    if found.has_bits(bits) or not (found.cause == _NO_NEWTON or (found.cause == _NEAR_ZERO and not model.shift)):
+        return None, found
+    # The search has stopped on a stretch with next to no mass. Newton's method may hold once its end is near.
+    bracket = _narrowed(level, bracket or level.bracket(x, bits), Fraction(0), min(bits, 2 * _HANDOVER_BITS), bits)
+    found = _polished(level, bracket[1], model.shift, bits, _HANDOVER_BITS, bits.bit_length() + 2)
+    return None, found if found.has_bits(bits) else _bisected(level, bracket, model.shift, bits)
 
 
 def _by_newton_alone(level: Level, shift: Fraction, bits: int) -> Estimate | None:
@@ -80,14 +84,19 @@ def _by_newton_alone(level: Level, shift: Fraction, bits: int) -> Estimate | Non
 
 def _bisected(level: Level, bracket: Bracket | None, shift: Fraction, bits: int) -> Estimate:
     """Where the slope is of no use: far out in a count, or at the end of a stretch with no mass."""
-    low, high = bracket or level.bracket(Fraction(1), bits)
-    for _ in range(bits + _NEAR_ZERO_BITS):
-        if high - low <= abs(high + shift) / 2 ** (bits + 1):
+    low, high = _narrowed(level, bracket or level.bracket(Fraction(1), bits), shift, bits + 1, bits)
+    found = rational(high + shift, bits)
+    return replace(found, error=found.error + real(high - low), method="contour", bits=level.bits)
+
+
+def _narrowed(level: Level, bracket: Bracket, shift: Fraction, width_bits: int, bits: int) -> Bracket:
+    low, high = bracket
+    for _ in range(width_bits + _NEAR_ZERO_BITS):
+        if high - low <= abs(high + shift) / 2**width_bits:
             break
         middle = (low + high) / 2
         low, high = (low, middle) if level.is_reached(middle, bits) else (middle, high)
-    found = rational(high + shift, bits)
-    return replace(found, error=found.error + real(high - low), method="contour", bits=level.bits)
+    return low, high
 
 
 def _narrowness(bracket: Bracket | None) -> int:
@@ -175,7 +184,7 @@ def _polished(search: Level, x: Fraction, shift: Fraction, bits: int, known: int
             lever = mag(real(search.p) / density) - octave(x + shift or x / 2**bits)
             final = max(ROUGH_BITS, bits + lever + 5)
             if final > 8 * bits + _NEAR_ZERO_BITS:
-                return replace(best, cause="the quantile is too close to zero to have a relative accuracy")
+                return replace(best, cause=_NEAR_ZERO)
             working = max(ROUGH_BITS, min(final, 2 * known + 4))
             found = search.at(search.kind, x, working)
         except Unreachable as stop:

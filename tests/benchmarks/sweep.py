@@ -1,6 +1,6 @@
 """The accuracy sweep: random laws, points, digits and methods against independent references.
 
-    python -m tests.benchmarks.sweep --cases 5000 --jobs 2 [--laws fixed]
+    python -m tests.benchmarks.sweep --cases 5000 --jobs 2 [--laws applied|fixed]
 
 The exit status is 0 if no digit is wrong, no error figure is too small, nothing crashes or is called invalid,
 and under 1% of cases are refused.
@@ -23,7 +23,7 @@ from mpmath import mp, mpf
 import hpinv
 from tests import mixtures as mix
 from tests import references as ref
-from tests.benchmarks import composed, fixed
+from tests.benchmarks import applied, composed, fixed
 
 FAULTS = ("WRONG", "OVERCONFIDENT", "REJECTED", "CRASHED")
 FUNCTIONS = (
@@ -104,7 +104,7 @@ class _Lattice(NamedTuple):
             return mix.lattice_quantile(self.law.reference, self.law.span, function, ref.real(level))
 
 
-DRAWS = {"composed": draw_composed, "fixed": fixed.draw}
+DRAWS = {"composed": draw_composed, "applied": applied.draw, "fixed": fixed.draw}
 
 
 def run_case(seed, laws="composed", most_digits=100, announce=lambda case: None):
@@ -133,7 +133,7 @@ def run_case(seed, laws="composed", most_digits=100, announce=lambda case: None)
 
 def _miss(reference, function, x, value, digits):
     """The absolute error and the size of the truth."""
-    if isinstance(reference, Constants | _Lattice):
+    if isinstance(reference, Constants | _Lattice | applied.Known):
         truth = reference.truth(function, x, digits)
         return 0 if value == truth else abs(value - truth), abs(truth) if mp.isfinite(truth) else 0
     if function in ("ppf", "isf"):

@@ -48,3 +48,26 @@ def test_plots_have_labels_and_the_right_curve():
     assert hpinv.Stable("1/3").plot("sf", points=5, ax=Figure().subplots()).get_xscale() == "log"
     errors = hpinv.check("Gamma(1)", "pdf", [math.exp(-1), math.nan, 1], [1, 2, 3]).plot(Figure().subplots())
     assert errors.get_ylabel() == "relative error" and sum(len(line.get_xdata()) for line in errors.lines[:2]) == 3
+
+
+def test_a_count_is_a_discrete_distribution():
+    ours, theirs = hpinv.NegativeBinomial(2.5, 0.3).to_scipy(), stats.nbinom(2.5, 0.3)
+    points = [-1, 0, 1, 2.5, 7, 300]
+    assert isinstance(ours.dist, stats.rv_discrete) and pickle.loads(pickle.dumps(ours)).pmf(1) == ours.pmf(1)
+    for name in ("pmf", "logpmf", "cdf", "sf"):
+        assert getattr(ours, name)(points) == pytest.approx(getattr(theirs, name)(points), rel=1e-11)
+    assert ours.interval(0.9) == theirs.interval(0.9) and ours.stats("mv") == pytest.approx(theirs.stats("mv"))
+    levels = numpy.random.default_rng(3).uniform(size=500)
+    assert list(ours.rvs(500, random_state=numpy.random.default_rng(3))) == list(theirs.ppf(levels))
+
+
+def test_a_count_on_another_lattice_has_masses():
+    frozen = (hpinv.Poisson(2) / 2 + 1).to_scipy()
+    assert frozen.pmf([1, 1.2, 1.5]) == pytest.approx([math.exp(-2), 0, 2 * math.exp(-2)]) and frozen.median() == 2
+
+
+def test_a_count_is_drawn_as_stems():
+    ax = hpinv.Poisson(3).plot(ax=Figure().subplots())
+    x, y = ax.lines[0].get_data()
+    assert list(x) == list(range(len(x))) and y == pytest.approx(stats.poisson(3).pmf(x), rel=1e-4)
+    assert len(ax.collections[0].get_segments()) == len(x) > 6

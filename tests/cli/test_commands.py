@@ -135,3 +135,18 @@ def test_numbers_alone_load_nothing_heavy():
     script += "; print(*sys.modules)"
     loaded = subprocess.check_output([sys.executable, "-c", script], text=True).split()
     assert not {"sympy", "numpy", "scipy", "matplotlib", "tqdm"} & set(loaded) and "hpinv" in loaded
+
+
+@pytest.mark.parametrize(
+    ("command", "law", "x", "truth"),
+    [
+        ("pmf", "Poisson(2)", "3", math.exp(-2) * 8 / 6),
+        ("logpmf", "Poisson(2)", "0", -2),
+        ("stop-loss", "Gamma(1)", "3", math.exp(-3)),
+        ("expected-shortfall", "Gamma(1)", "0.99", 1 + math.log(100)),
+    ],
+)
+def test_masses_and_risk_measures(run, command, law, x, truth):
+    code, out, _ = run(command, law, x)
+    assert code == 0 and float(out) == pytest.approx(truth, rel=1e-13)
+    assert run("table", law, "--functions", command, "--at", x, "--output", "t.csv")[0] == 0

@@ -20,9 +20,6 @@ def geometric_plus_exponential(mean, x):
 
 
 CASES = [
-    (GEOMETRIC, "sf", "20.25", 3, lambda x: mp.mpf(2) ** -21),
-    (f"Gamma(1, 1/10) + {GEOMETRIC}", "pdf", "40.5", 15, lambda x: geometric_plus_exponential(mp.one / 10, x)),
-    (f"Gamma(1) + {GEOMETRIC}", "pdf", "60.25", 6, lambda x: geometric_plus_exponential(1, x)),
     ("from_levy(2*exp(-u)*(1 + cos(3*u))/u)", "pdf", 50, 6, lambda x: wave(3, x)),
     ("from_levy(2*exp(-u)*(1 + cos(20*u))/u)/4", "pdf", "2.5", 6, lambda x: 4 * wave(20, 4 * x)),
     ("from_exponent(2*log(1 + s) + log(((1 + s)^2 + 9)/10))", "pdf", 70, 15, lambda x: wave(3, x)),
@@ -44,6 +41,15 @@ def test_ripples_are_resolved_or_refused(text, function, x, digits, truth):
     ref.assert_right(evaluate(x, digits=digits), expected, digits)
     with pytest.raises(ConvergenceError):
         evaluate(x, digits=digits, method=hpinv.PostWidder(max_order=300))
+
+
+@pytest.mark.parametrize("method", ["auto", "post-widder"])
+@pytest.mark.parametrize(("mean", "x", "digits"), [("1/10", "40.5", 15), (1, "60.25", 6)])
+def test_the_teeth_of_a_count_show_through_a_density(mean, x, digits, method):
+    value = hpinv.parse(f"Gamma(1, {mean}) + {GEOMETRIC}").pdf(x, digits=digits, method=method)
+    ref.assert_right(
+        value, ref.settled(lambda: geometric_plus_exponential(ref.real(mean), ref.real(x)), digits), digits
+    )
 
 
 def test_a_callables_waves_are_seen_in_its_samples():
@@ -90,4 +96,4 @@ def test_damped_waves_far_below_x_cost_nothing():
 
 def test_ripples_past_all_reach_are_refused_at_once():
     with pytest.raises(ConvergenceError, match="ripples"):
-        hpinv.parse(GEOMETRIC).logsf("100000.5")
+        hpinv.parse("from_exponent(2*log(1 + s) + log(((1 + s)^2 + 10^14)/(1 + 10^14)))").pdf(3, derivative=1)

@@ -3,12 +3,15 @@
 from fractions import Fraction
 
 import pytest
+import sympy
 from mpmath import inf, mp, mpf
 
 import hpinv
 from hpinv import ConvergenceError, Gamma, InputError, OUPoisson, Stable, from_levy
-from hpinv.inversion import quantile
+from hpinv.exponents.formula import Formula
+from hpinv.inversion import continuous, level
 from hpinv.inversion.routes import choice
+from hpinv.numerics.context import exclusive
 from tests import references as ref
 
 
@@ -114,9 +117,11 @@ def test_a_hidden_kink_is_never_smoothed():
 def test_a_hidden_jump_is_never_smoothed(x, monkeypatch):
     """The geometric law. Post-Widder tends to the midpoint of a jump, in steps that look like convergence."""
     monkeypatch.setattr(choice, "demand", lambda *arguments: (0, 0, False))  # it would refuse before the estimate
-    with pytest.raises(ConvergenceError) as caught:
-        hpinv.from_exponent("log(2 - exp(-s))").cdf(x, digits=3, method=hpinv.PostWidder(max_order=200))
-    assert abs(caught.value.best - (1 - 0.5 ** (int(float(x)) + 1))) <= caught.value.best.error
+    exponent = Formula(sympy.log(2 - sympy.exp(-hpinv.s)), hpinv.s)
+    with exclusive():
+        task = continuous.plain(exponent, "cdf", Fraction(x), 0, hpinv.PostWidder(max_order=200), 30_000)
+        found = task.solve(10, 100)
+    assert not found.has_bits(10) and abs(found.value - (1 - 0.5 ** (int(float(x)) + 1))) <= found.error
 
 
 def test_discrete_laws():
@@ -156,8 +161,8 @@ def test_quantiles(text, p, truth):
 
 
 def test_a_quantile_takes_few_full_evaluations(monkeypatch):
-    asked, value = [], quantile.value
-    monkeypatch.setattr(quantile, "value", lambda *arguments: asked.append(arguments[-1]) or value(*arguments))
+    asked, value = [], level.value
+    monkeypatch.setattr(level, "value", lambda *arguments: asked.append(arguments[-1]) or value(*arguments))
     Stable("2/3").ppf("1e-50", digits=100)
     assert 1 <= sum(bits > 250 for bits in asked) <= 3
 

@@ -27,12 +27,28 @@ FAMILIES = {
     "InverseGaussian(2, 3)": lambda z: 1.5 * (mp.sqrt(1 + 8 * z / 3) - 1),
     "OUPoisson(3/2)": lambda z: 1.5 * z * mp.hyp2f2(1, 1, 2, 2, -z),
     "OUGamma(2, 3/2, theta=1/2)": lambda z: 1.5 * z * mp.hyp3f2(1, 1, 1, 2, 2, -z / 2),
+    "Poisson(5/2)": lambda z: 2.5 * (1 - mp.exp(-z)),
+    "NegativeBinomial(5/2, 1/4)": lambda z: 2.5 * mp.log(4 - 3 * mp.exp(-z)),
+    "Tweedie(4, 1/2, 3/2)": lambda z: 8 * z / (2 + z),
+    "Tweedie(2, 1/2, 3)": lambda z: mp.sqrt(1 + 4 * z) - 1,
+    "PolyaGamma(3/2, z=2)": lambda z: 1.5 * mp.log(mp.cosh(mp.sqrt(1 + z / 2)) / mp.cosh(1)),
+    "GeneralizedInverseGaussian(-3/2, 2, scale=3)": lambda z: (
+        2 * mp.sqrt(1 + 3 * z) - 2 - mp.log((1 + 2 * mp.sqrt(1 + 3 * z)) / 3)
+    ),
+    "MittagLeffler(3/4, scale=2)": lambda z: mp.log(1 + (2 * z) ** 0.75),
+    "AndersonDarling()": lambda z: mp.log(mp.cosh(mp.pi * mp.sqrt(2 * z - 0.25)) / (2 * mp.pi * z)) / 2,
+    "CramerVonMises()": lambda z: mp.log(mp.sinh(mp.sqrt(2 * z)) / mp.sqrt(2 * z)) / 2,
 }
+COUNTS = ("Poisson", "NegativeBinomial")
 
 
 @pytest.fixture(params=FAMILIES)
 def law(request):
     return hpinv.parse(request.param)
+
+
+def density_of(law):
+    return "pmf" if repr(law).startswith(COUNTS) else "pdf"
 
 
 def agree(a, b, digits):
@@ -63,7 +79,7 @@ def test_formulas_give_the_same_numbers(law):
 
 
 def test_closed_form_is_quadrature_of_the_levy_density(law):
-    if law.levy_density is None:
+    if law.levy_density is None or law.levy_density.has(sympy.DiracDelta):
         twin = hpinv.from_exponent(law.exponent)
     else:
         twin = hpinv.from_levy(law.levy_density, derivatives="quadrature")
@@ -84,23 +100,28 @@ def test_recursion_is_the_bell_polynomial(law):
         assert agree(hpinv.approximant(law, 3, k, digits=30), -psi * ref.real(rate) ** k / mp.factorial(k - 1), 30)
 
 
-@pytest.mark.parametrize("function", ["pdf", "cdf", "sf"])
+@pytest.mark.parametrize("function", ["pdf", "cdf", "sf", "stop_loss"])
 def test_both_routes_agree(law, function):
-    assert hpinv.cross_check(law, function, "2.3", digits=15).agreed_digits == 15
+    function, x = (density_of(law), 2) if function == "pdf" else (function, "2.3")
+    assert hpinv.cross_check(law, function, x, digits=15).agreed_digits == 15
 
 
 def test_scaling_sums_and_shifts(law):
     with mp.workdps(40):
-        assert agree((law * "3/2" + 1).pdf(4, digits=20) * 1.5, law.pdf(2, digits=20), 20)
+        if density_of(law) == "pmf":
+            assert agree((law * "3/2" + 1).pmf(4, digits=20), law.pmf(2, digits=20), 20)
+            assert law.sf(law.isf("0.3")) <= 0.3 < law.sf(law.isf("0.3") - 1)
+        else:
+            assert agree((law * "3/2" + 1).pdf(4, digits=20) * 1.5, law.pdf(2, digits=20), 20)
+            assert agree(law.sf(law.isf("0.3", digits=20), digits=20), mpf("0.3"), 18)
         assert agree((law + law).cdf("2.5", digits=20), law.at_time(2).cdf("2.5", digits=20), 20)
         assert agree(law.cdf(2, digits=20) + law.sf(2, digits=20), 1, 20)
-        assert agree(law.sf(law.isf("0.3", digits=20), digits=20), mpf("0.3"), 18)
 
 
 def test_identity_pickling_and_text(law):
     copy = pickle.loads(pickle.dumps(law))
     assert copy == law == hpinv.parse(repr(law)) and hash(copy) == hash(law) and law != 2 * law
-    assert copy.pdf(1) == law.pdf(1)
+    assert copy.cdf(1) == law.cdf(1)
     assert law._repr_latex_().startswith(r"$\operatorname")
     with pytest.raises(AttributeError, match="immutable"):
         law.shape = 3
@@ -136,6 +157,31 @@ def test_from_scipy():
 
 
 @pytest.mark.parametrize(
+    ("text", "name", "arguments"),
+    [
+        ("Poisson(2.5)", "poisson", (2.5,)),
+        ("NegativeBinomial(2.5, 0.3)", "nbinom", (2.5, 0.3)),
+        ("GeneralizedInverseGaussian(-1.5, 2, scale=3)", "geninvgauss", (-1.5, 2, 0, 3)),
+        ("Tweedie(2, 1/4, 2)", "gamma", (4, 0, 0.5)),
+        ("Tweedie(2, 1/4, 3)", "invgauss", (0.5, 0, 4)),
+    ],
+)
+def test_scipys_parameters(text, name, arguments):
+    theirs = getattr(pytest.importorskip("scipy.stats"), name)(*arguments)
+    assert float(hpinv.parse(text).cdf(3)) == pytest.approx(theirs.cdf(3), rel=1e-8)
+
+
+@pytest.mark.parametrize("power", [1, "1.001", "1.5", "1.999", 2, "2.001", 3, 20])
+def test_the_variance_of_tweedie_is_a_power_of_its_mean(power):
+    law = hpinv.Tweedie("m", "d", "p").subs(m=3, d="1/2", p=power)
+    with mp.workdps(40):
+        assert agree(law.mean(digits=25), 3, 25) and agree(law.variance(digits=25), 3 ** ref.real(power) / 2, 25)
+        exponent = hpinv.Tweedie(3, "1/2", "p").exponent.subs(s, 2)
+        exponent = exponent.subs(dict.fromkeys(exponent.free_symbols, sympy.Rational(power)))
+        assert agree(exponent.evalf(30)._to_mpmath(100), law.laplace_exponent(2, digits=20), 20)
+
+
+@pytest.mark.parametrize(
     ("text", "message"),
     [
         ("Gamma(0)", "shape > 0"),
@@ -148,6 +194,16 @@ def test_from_scipy():
         ("InverseGaussian(1 - pi, 1)", "mean > 0"),
         ("OUPoisson(-1)", "eta > 0"),
         ("OUGamma(1, 1, 0)", "theta > 0"),
+        ("Poisson(-1)", "rate >= 0"),
+        ("NegativeBinomial(0, 1/2)", "r > 0"),
+        ("NegativeBinomial(1, 3/2)", "0 < p <= 1"),
+        ("Tweedie(1, 1, 0.99)", "power >= 1"),
+        ("Tweedie(1, 0, 2)", "dispersion > 0"),
+        ("PolyaGamma(0)", "h > 0"),
+        ("GeneralizedInverseGaussian(1, 0)", "b > 0"),
+        ("MittagLeffler(3/2)", "0 < alpha <= 1"),
+        ("ChiSquared(1, [1, -1e-17])", "no lower end.*eigenvalue"),
+        ("Gamma(1).at_time(Gamma(1) - 1)", "not negative"),
         ("StableMixture({3/2: 1})", "0 < alpha < 1"),
         ("StableMixture(1/2 - alpha)", "negative at alpha"),
         ("StableMixture(1/alpha)", "diverges at alpha = 0"),

@@ -93,7 +93,7 @@ def test_tables_serve_as_candidates_and_as_references(tmp_path, monkeypatch):
     [
         (("pdf", [1, 2], [1]), "2 values for 1"),
         (("pdf", [], []), "empty"),
-        (("pmf", abs, [1]), "function"),
+        (("mode", abs, [1]), "function"),
         (("ppf", abs, [2]), "point 1"),
     ],
 )

@@ -52,7 +52,7 @@ class Tweedie(Law):
         return at_random_time(Model(Logarithms([(-alpha, Fraction(0), scale)])), Model(atoms={Fraction(1): -weight}))
 
     def _formulas(self) -> Formulas:
-        from sympy import Eq, Piecewise
+        from sympy import Eq, Piecewise, piecewise_fold
 
         from ...symbolic.forms.blocks import of_atoms, of_logarithm, of_power, power
 
@@ -65,7 +65,8 @@ class Tweedie(Law):
         if p.is_number:
             return general
         rows = zip(special[1], special[2], general)
-        return Formulas(*(Piecewise((one, Eq(p, 1)), (two, Eq(p, 2)), (other, True)) for one, two, other in rows))
+        cases = (Piecewise((one, Eq(p, 1)), (two, Eq(p, 2)), (other, True)) for one, two, other in rows)
+        return Formulas(*map(piecewise_fold, cases))
 
 
 def _raised(base: Fraction, exponent: Fraction, rounded: Rounder) -> Fraction:
