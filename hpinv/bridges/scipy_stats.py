@@ -203,7 +203,7 @@ class _Count(stats.rv_discrete):
 
     def freeze(self, *arguments: Any, **options: Any) -> Any:
         is_scaled = len(arguments) > 1 or "scale" in options
-        return (self.general if is_scaled else super()).freeze(*arguments, **options)
+        return (self.general.freeze if is_scaled else super().freeze)(*arguments, **options)
 
     _pmf, _cdf, _sf = _doubles("pmf"), _doubles("cdf"), _doubles("sf")
     _logpmf, _logcdf, _logsf = _doubles("logpmf"), _doubles("logcdf"), _doubles("logsf")

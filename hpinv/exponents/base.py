@@ -137,6 +137,10 @@ class Exponent(ABC):
         """Of one of `kinks`: its limit at infinity, which is minus the rate of jumps of just that size."""
         return ctx.zero
 
+    def step(self) -> Real:
+        """Of one of `kinks`: the step of the Lévy density there. It may be infinite."""
+        raise Unknown("the step of the Lévy density is not known")
+
     def fixed_jumps(self, x: Fraction) -> dict[Fraction, Real]:
         """The rate of each jump of a fixed size up to x."""
         if self.facts.steps != ():

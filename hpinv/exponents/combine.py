@@ -100,6 +100,9 @@ class Sum(Exponent):
     def constant(self) -> Real:
         return ctx.fsum(part.constant() for part in self._parts)
 
+    def step(self) -> Real:
+        return ctx.fsum(part.step() for part in self._parts)
+
     @cached
     def _is_plain(self) -> bool:
         """Whether no part can cancel another."""
@@ -216,6 +219,9 @@ class Scaled(Exponent):
             return time * base, {b * self._scale: time * v for b, v in kinks.items()}
 
         return at
+
+    def step(self) -> Real:
+        return real(self._time / self._scale) * self._inner.step()
 
     def constant(self) -> Real:
         return real(self._time) * self._inner.constant()

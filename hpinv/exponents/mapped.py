@@ -9,6 +9,7 @@ from typing import NamedTuple
 
 from ..numerics.context import Real, check_time, ctx, fraction, octave, precision, real
 from ..numerics.errors import InputError, Unreachable
+from ..numerics.memo import Memo
 from ..quadrature.rays import Ray
 from ..quadrature.segment import Function, Piece
 from .base import Exponent
@@ -34,15 +35,16 @@ class MappedMeasure(Measure):
     ) -> None:
         super().__init__([piece], (), features)
         self._edges, self._find_rays = edges, cache(rays)
+        self._by_end: Memo[dict[Fraction, Exponent]] = Memo(8)
 
     def _rays(self) -> list[Ray]:
         return self._find_rays()
 
     def kinks(self, x: Fraction) -> dict[Fraction, Exponent]:
         end = Fraction(2) ** (octave(x) + 4)
-        return self._kinks.get(end, lambda: self._expand(end))
+        return self._by_end.get(end, lambda: self._up_to(end))
 
-    def _expand(self, end: Fraction) -> dict[Fraction, Exponent]:
+    def _up_to(self, end: Fraction) -> dict[Fraction, Exponent]:
         found: dict[Fraction, list[Exponent]] = {}
         for edge in self._edges:
             with precision(64):

@@ -26,6 +26,7 @@ from ..numerics.context import (
 from ..numerics.elementary import exp, expm1
 from ..numerics.errors import InputError, Unknown, Unreachable
 from ..numerics.expansion import Expansion
+from ..numerics.limits import limit
 from ..numerics.memo import Memo
 from ..numerics.series import Series
 from ..quadrature.oscillation import highest_frequency
@@ -90,6 +91,8 @@ class Measure(Exponent):
 
     def line(self, c: Real, h: Real, start: int, stop: int) -> list[Complex]:
         origin = self.value(c)
+        if (start, stop) == (0, 1):
+            return [origin]
         return [origin + change for change in along_line(self._rule_for_a_line(c, h * stop), h, start, stop)]
 
     def at(self, points: Sequence[Complex]) -> list[Complex]:
@@ -228,6 +231,14 @@ class Measure(Exponent):
                 return {}
             end = (reach + x) / 2
         return self._expand(end, reach)
+
+    def step(self) -> Real:
+        (piece,) = self._pieces
+        if piece.jump:
+            return super().step()
+        start = 2 * self.octaves + 4 * ctx.prec
+        with extra(8):
+            return limit(lambda far: piece.density(two_to(-far)), start, ctx.prec - 8, "the step at an edge")
 
     def _for_smooth_kernels(self) -> list[Segment]:
         return self._segments

@@ -46,8 +46,9 @@ class Dispatch:
             if x <= 0 and model.has_jumps:
                 return mean_less(model.jumps, x)
         if x < 0 or not model.has_jumps:
-            level = {"cdf": x >= 0, "sf": x < 0, "pmf": x == 0, "stop_loss": max(-x, 0)}.get(kind, 0)
-            return Task.sum([(Fraction(level), Task.known(exactly(1)))])
+            level = {"cdf": x >= 0, "sf": x < 0, "pmf": x == 0}.get(kind, 0)
+            weight = max(-x, Fraction(0)) if kind == "stop_loss" else Fraction(level)
+            return Task.sum([(weight, Task.known(exactly(1)))])
         if kind == "pdf" and not model.spread.has_jumps:
             return Task.known(exactly(0))
         if kind == "pmf" and (not x or model.spread.has_jumps):

@@ -7,7 +7,7 @@ from collections.abc import Callable
 from fractions import Fraction
 
 from ..exponents.base import Exponent
-from ..numerics.context import Real, ctx, extra, mag, precision, real, two_to
+from ..numerics.context import Real, check_time, ctx, extra, mag, precision, real, two_to
 from ..numerics.errors import Unreachable
 from ..numerics.estimate import Estimate, Task, exactly, rational, rounded
 from ..numerics.expansion import Expansion, established
@@ -60,9 +60,31 @@ def _from_expansion(exponent: Exponent, power: int, bits: int) -> Real | None:
 
 def start_of_term(term: DelayedTerm, power: int) -> Task:
     """The same for one delayed term, beside any atom that it has."""
+    if not power and term.exponent.costs.is_high and (task := _of_steps(term)):
+        return task
     with precision(32):
         has_atom = term.exponent.facts.has_atom and term.exponent.facts.steps != () and term.atom()
     return searched_limit(term, power, term.atom if has_atom else None)
+
+
+def _of_steps(term: DelayedTerm) -> Task | None:
+    """Where all steps of the Lévy density are finite, only one jump of just that size makes a step."""
+    kinks = {place: kink for place, kink in zip(term.places, term.kinks) if place <= term.lag}
+
+    def compute() -> Real:
+        with extra(mag(term.exponent.mass()) + 8):
+            return kinks[term.lag].step() * ctx.exp(-term.exponent.mass())
+
+    try:
+        with precision(_FIRST_BITS):
+            if not all(ctx.isfinite(kink.step()) for kink in kinks.values()):
+                return None
+        with precision(32):
+            is_level = term.lag not in kinks or ctx.isinf(term.exponent.mass())
+        return Task.known(exactly(0)) if is_level else Task.direct(compute)
+    except Unreachable:
+        check_time()
+        return None
 
 
 def searched_limit(image: Image, power: int, atom: Callable[[], Real] | None = None) -> Task:

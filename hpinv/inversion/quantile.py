@@ -71,7 +71,7 @@ def located(model: Model, kind: Kind, p: Fraction, method: Method, bits: int) ->
 
 
 def _by_newton_alone(level: Level, shift: Fraction, bits: int) -> Estimate | None:
-    """Atoms only steepen F, so where Newton's method converges it is right. The places of atoms are the hardest points."""
+    """Atoms only steepen F, so where Newton's method converges it is right. At an atom a value costs most."""
     try:
         found = _polished(
             level, _rough(level, None, may_bisect=False), shift, bits, _HANDOVER_BITS, bits.bit_length() + 2

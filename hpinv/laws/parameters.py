@@ -41,7 +41,7 @@ class Rounder:
                 terms = [constant(weight, 0) * constant(unit, self.bits + _CANCELLED) for weight, unit in pairs]
             except InputError:  # only the sum is real
                 return whole
-            return sum(terms) if whole and max(map(abs, terms)) < abs(whole) * 2**_CANCELLED else whole
+            return sum(terms, Fraction(0)) if whole and max(map(abs, terms)) < abs(whole) * 2**_CANCELLED else whole
 
     def end(self, value: Exact) -> Fraction | float:
         """The same for a number that may be infinite."""

@@ -34,8 +34,8 @@ class TimeChange(Definition):
         for name, model in (("law", law), ("time", time)):
             if model.shift < 0:
                 raise InputError(
-                    f"at_time with a random time needs two laws that are not negative, but {shown(self._parameters[name])} "
-                    "is shifted below 0"
+                    "at_time with a random time needs two laws that are not negative, "
+                    f"but {shown(self._parameters[name])} is shifted below 0"
                 )
         built = at_random_time(law, time)
         # Only a formula shows the kinks that edges pass on to a time that is no count.

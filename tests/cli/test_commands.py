@@ -149,4 +149,5 @@ def test_numbers_alone_load_nothing_heavy():
 def test_masses_and_risk_measures(run, command, law, x, truth):
     code, out, _ = run(command, law, x)
     assert code == 0 and float(out) == pytest.approx(truth, rel=1e-13)
-    assert run("table", law, "--functions", command, "--at", x, "--output", "t.csv")[0] == 0
+    grid = ["--from", "-1" if x == "0" else "0", "--to", x, "--points", "2"]
+    assert out.strip() in run("table", law, "--functions", command, *grid)[1]

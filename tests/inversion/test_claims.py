@@ -80,3 +80,10 @@ def test_lognormal_claims_with_a_deductible_and_a_cap():
 
     two = mp.quad(lambda u: mp.npdf(mp.log(u)) / u * one(value - u), [1, value - 1])
     assert 2 < value < 3 and abs(mp.exp(-0.5) * (1 + one(value) + two / 2) - 0.81) < 1e-8
+
+
+@pytest.mark.parametrize("x", [1, 2, Fraction(5, 2)])
+def test_the_density_at_a_deductible_or_a_cap(x):
+    law = hpinv.from_levy("2*exp(-u)", support=(1, "5/2"), atoms={"5/2": "2*exp(-5/2)"}, derivatives="quadrature")
+    with mp.workdps(30):
+        ref.assert_right((3 * law).pdf(3 * x, digits=8), edges.CappedClaims(2, 1, "5/2").truth("pdf", x, 8) / 3, 8)

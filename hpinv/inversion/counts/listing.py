@@ -80,7 +80,7 @@ def listed_sum(atoms: Rates, rest: Model, kind: Kind, x: Fraction, derivative: i
             raise Unreachable(_TOO_MANY)
 
         def compute() -> tuple[tuple[list[tuple[Fraction, Real]], Real], int]:
-            below = []
+            below: list[tuple[Fraction, Real]] = []
             for y, mass in masses(atoms):
                 if y > x:
                     tail, lost = past_x(below, y, mass) if kind in ("sf", "stop_loss") else (ctx.zero, 0)

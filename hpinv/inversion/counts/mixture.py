@@ -87,7 +87,7 @@ class Mixture:
 
 
 class _Plan:
-    """The terms that count, from `start` to before `stop`. A tail of g_t is monotone in t, as the law is not negative."""
+    """The terms that count, from `start` to before `stop`. A tail of g_t is monotone in t, since law ≥ 0."""
 
     def __init__(self, count: Model, law: Model, rest: Model, kind: Kind, x: Fraction, negligible: Real, bits: int):
         self._span, self._kind, self._x, self._law, self._rest = count.span or _ONE, kind, x, law, rest

@@ -48,10 +48,11 @@ def invert(saddle: Saddle, power: int, is_upper: bool, tolerance: Real) -> Estim
     working, best = max(32, mag(size / tolerance)) + _SPARE + saddle.guard_bits(height), failure(_NO_SPLIT, NAME)
     for _ in range(_MOST_PRECISIONS):
         with precision(round_up(working, 16)):
-            while height <= max(_HIGHEST * unit, 4 * abs(c)) and not (split := _checked(exponent, c, height)):
+            highest = max(_HIGHEST * unit, 4 * abs(c))
+            while not (split := height <= highest and _checked(exponent, c, height)):
+                if height > highest:
+                    return best
                 height *= 4
-            if height > max(_HIGHEST * unit, 4 * abs(c)):
-                break
             value, error, size = _Paths(exponent, split, ctx.mpc(c, height), saddle.x, power, tolerance / 8).total()
             rounding = ctx.ldexp(size, _SPARE - 4 + saddle.guard_bits(height) - ctx.prec)
             best = Estimate(value.imag / ctx.pi, ctx.ldexp(error + rounding, bits), NAME, None, ctx.prec)
@@ -116,7 +117,7 @@ class _Paths:
             parts.append(self._upwards(self._terms(own)))
         if self._places:
             parts.append(self._rightwards(left + own))
-        return tuple(map(ctx.fsum, zip(*parts)))  # type: ignore[return-value]
+        return tuple(map(ctx.fsum, zip(*parts)))
 
     def _terms(self, lags: list[Fraction]) -> Callable[[Complex], list[Complex]]:
         recursion, gaps = Recursion(self._places, lags), [real(self._x - lag) for lag in lags]
@@ -151,7 +152,7 @@ class _Paths:
         waiting, total = list(zip(ends, ends[1:])), [ctx.zero] * 3
         for _ in range(_MOST_PANELS):
             if not waiting:
-                return tuple(total)  # type: ignore[return-value]
+                return tuple(total)
             low, high = waiting.pop()
             coarse, fine = (self._panel(c, low, high, n) for n in (order, order + round_up(order // 4, 2)))
             miss, size = abs(ctx.fsum(coarse) - ctx.fsum(fine)), ctx.fsum(fine, absolute=True)

@@ -45,7 +45,7 @@ class _Bessel(Analytic):
     def __init__(self, p: Fraction, b: Fraction) -> None:
         self._p, self._b = p, b
         self.octaves = 8 + 2 * (abs(octave(b)) + max(0, octave(p)))
-        point = 1500 + 10 * float(min(abs(p), 10**9))
+        point = 1500 + 10 * min(int(abs(p)), 10**9)
         self.costs = Costs(point, 40 * point, 2 * point)
 
     def terms(self, s: Complex) -> list[Complex]:

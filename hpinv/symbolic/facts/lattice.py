@@ -13,6 +13,7 @@ from ...numerics.exact import common_divisor
 from ...numerics.expansion import Expansion
 from ..evaluation.program import Program, constant
 from ..evaluation.walker import outer_logarithms
+from ..symbols import Expr
 from ..terms import linear, summands
 from .limits import INFINITY, read_off, read_steps
 

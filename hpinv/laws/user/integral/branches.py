@@ -58,7 +58,7 @@ def _height(kernel: Expr, end: Expr, way: int, bits: int) -> Expr | None:
 
 
 class _Branch:
-    """`rise` is the kernel's distance from its value at `end`. Its logarithm is close to straight in y = log |t − end|."""
+    """`rise` is the kernel's distance from its value at `end`. Its log is close to straight in y = log |t − end|."""
 
     def __init__(
         self, rise: Program, slope: Program, control: Program, end: Expr, way: int, sign: int, start: Fraction
