@@ -41,6 +41,11 @@ class Exponent(ABC):
     #: Whether `survey` leaves waves and combs of a Lévy density to be searched for.
     needs_a_scan: bool = False
 
+    @property
+    def is_symbolic(self) -> bool:
+        """Whether `series` comes from closed forms. Only what `from_levy` builds is asked."""
+        return True
+
     @cached
     def facts(self) -> Facts:
         return self._facts()

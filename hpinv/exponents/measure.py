@@ -72,6 +72,10 @@ class Measure(Exponent):
         places = [point for point in points if isinstance(point, Fraction)] if features is None else features
         self.octaves += max((abs(octave(place)) for place in places if place), default=0)
 
+    @property
+    def is_symbolic(self) -> bool:
+        return False
+
     def _facts(self) -> Facts:
         return of_pieces(self._pieces, self._features)
 

@@ -96,6 +96,10 @@ class Truncated(Measure):
                 steps[end].append(_Step(-sign * term.weight, term.power, term.rate, end))
         self._steps = {end: added(parts) for end, parts in steps.items()}
 
+    @property
+    def is_symbolic(self) -> bool:
+        return True
+
     def _facts(self) -> Facts:
         facts = super()._facts()
         if self._pieces[0].ends:

@@ -32,7 +32,7 @@ _LOOKS = ((15, 3), (80, 2.0**-10))  # the bits of another look at φ(1/x), if it
 
 def continuous(exponent: Exponent, kind: Kind, x: Fraction, derivative: int, method: Method) -> Task:
     """The function at x ≥ 0. At a jump of the density, its limit from the right."""
-    gap = _gap_start(exponent, x)
+    gap = gap_start(exponent, x)
     if not x and not exponent.facts.starts_at_zero:
         raise Unknown(NO_LOWER_END)
     if gap is not None and kind == "pdf":
@@ -106,7 +106,7 @@ def _from_below(exponent: Exponent, kind: Kind, x: Fraction, integral: Callable[
     return integral(1).complement(ctx.mpf(0.25)) if kind == "sf" else integral(int(kind == "cdf"))
 
 
-def _gap_start(exponent: Exponent, x: Fraction) -> int | None:
+def gap_start(exponent: Exponent, x: Fraction) -> int | None:
     """If no number of jumps can add up to x, how many fall short of it."""
     smallest, largest = exponent.facts.jump_range
     if not smallest:

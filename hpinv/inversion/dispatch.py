@@ -11,7 +11,7 @@ from ..exponents.subordinated import Subordinated
 from ..numerics.context import Real, ctx, fraction, mag, precision
 from ..numerics.errors import Unknown
 from ..numerics.estimate import Estimate, Task, exactly, first_to_succeed, rational
-from .continuous import continuous, is_damped, plain, trial_terms
+from .continuous import continuous, gap_start, is_damped, plain, trial_terms
 from .counts import listing
 from .counts.count import count_function
 from .counts.mixture import Mixture
@@ -54,6 +54,8 @@ class Dispatch:
         if kind == "pmf" and (not x or model.spread.has_jumps):
             return self._mass(model, x)
         if model.discrete.has_jumps:
+            if kind == "pdf" and gap_start(model.jumps, x) is not None:
+                return Task.known(exactly(0))
             return self._with_a_count(model, kind, x)
         compound = _compound(model)
         if compound and x and x >= model.jumps.facts.jump_range[0]:

@@ -49,19 +49,18 @@ class Terms(Definition):
         is_ready = all(law._exponent_at_hand() is not None for law, _, _ in self._parameters["terms"])
         return super()._exponent_at_hand() if is_ready else None
 
-    def _formulas(self) -> Formulas:
-        from ..symbolic.forms.blocks import of_drift, summed
-        from ..symbolic.symbols import n, replaced, s, u
+    def _formula(self, name: str) -> Any:
+        from ..symbolic.forms.blocks import of_drift
+        from ..symbolic.symbols import n, replaced, s, to_sympy, u
 
         terms, shift = self._symbols()
-        parts = [of_drift(shift)]
+        total = to_sympy(getattr(of_drift(shift), name))
         for law, scale, time in terms:
-            changes = [(time / scale, {u: u / scale}), (time, {s: scale * s}), (time * scale**n, {s: scale * s})]
-            own = zip(law._known_formulas, changes)
-            parts.append(
-                Formulas(*(None if f is None else factor * replaced(f, change) for f, (factor, change) in own))
-            )
-        return summed(parts)
+            if (formula := law._known(name)) is None:
+                return None
+            factor = getattr(Formulas(1 / scale, 1, scale**n), name)
+            total += time * factor * replaced(formula, {u: u / scale, s: scale * s})
+        return total
 
     def __repr__(self) -> str:
         def factor(value: Exact) -> str:

@@ -35,9 +35,13 @@ class Definition(ABC):
     def _build(self, rounded: Rounder) -> Model:
         """The law for the engine. Every parameter passes through `rounded`."""
 
-    @abstractmethod
     def _formulas(self) -> Formulas:
         """The closed forms. Import sympy here and not at the top, so that numbers alone never load it."""
+        return Formulas()
+
+    def _formula(self, name: str) -> Any:
+        """One of them. A law for which each takes its own work overrides this instead."""
+        return getattr(self._all_formulas, name)
 
     @property
     def _constructor(self) -> Callable[..., Any]:
@@ -53,22 +57,32 @@ class Definition(ABC):
         inner = [leaf._free_names for leaf in leaves(self._parameters) if isinstance(leaf, Definition)]
         return (free_names(self._parameters) - self._bound_names).union(*inner)
 
-    @property
-    def _known_formulas(self) -> Formulas:
+    def _known(self, name: str) -> Any:
+        """A field of `Formulas`, with a branch for each value of a free parameter at which it would have no value."""
         with exclusive():
-            return self._all_formulas
+            if name not in self._found:
+                formula = self._formula(name)
+                if self._free_names:
+                    from ..symbolic.forms.removable import completed
+
+                    formula = completed(self, name, formula)
+                self._found[name] = formula
+            return self._found[name]
+
+    def _at_special_value(self, values: dict[str, Any]) -> Any:
+        return self._subs(values)
+
+    @cached
+    def _found(self) -> dict[str, Any]:
+        return {}
 
     @cached
     def _all_formulas(self) -> Formulas:
-        if not self._free_names:
-            return self._formulas()
-        from ..symbolic.forms.removable import completed
-
-        return Formulas(*(completed(self, place, formula) for place, formula in enumerate(self._formulas())))
+        return self._formulas()
 
     def _exponent_at_hand(self) -> Any:
         """φ, or None, without waiting for sympy to integrate."""
-        return self._known_formulas.exponent
+        return self._known("exponent")
 
     @property
     def _title(self) -> str:

@@ -43,17 +43,17 @@ class Law(Pointwise):
     @property
     def levy_density(self) -> Any:
         """The Lévy density in `hpinv.u`, or None. Jumps of a fixed size show as `DiracDelta`."""
-        return self._known_formulas.levy_density
+        return self._known("levy_density")
 
     @property
     def exponent(self) -> Any:
-        """φ in `hpinv.s`, or None. For a density of your own, the first request may take sympy some seconds."""
-        return self._known_formulas.exponent
+        """φ in `hpinv.s`, or None. For a density that is not in the table, sympy may take some seconds."""
+        return self._known("exponent")
 
     @property
     def exponent_derivative(self) -> Any:
         """φ⁽ⁿ⁾ for n ≥ 1 in `hpinv.s` and `hpinv.n`, or None."""
-        return self._known_formulas.derivative
+        return self._known("derivative")
 
     @property
     def derivatives(self) -> str:

@@ -9,7 +9,6 @@ from ..exponents.model import Model
 from ..exponents.subordinated import at_random_time
 from ..numerics.errors import InputError, shown
 from ..numerics.pickling import Call, portable
-from ..symbolic.forms.record import Formulas
 from .algebra import Terms
 from .definition import Definition, latex_of
 from .parameters import Rounder
@@ -52,8 +51,8 @@ class TimeChange(Definition):
     def _exponent_at_hand(self) -> Any:
         return _composed(*(part._exponent_at_hand() for part in self._parameters.values()))
 
-    def _formulas(self) -> Formulas:
-        return Formulas(exponent=_composed(*(part.exponent for part in self._parameters.values())))
+    def _formula(self, name: str) -> Any:
+        return _composed(*(part.exponent for part in self._parameters.values())) if name == "exponent" else None
 
     def __repr__(self) -> str:
         law, time = self._parameters.values()

@@ -10,6 +10,7 @@ from typing import Any
 import sympy
 
 from ..numerics.errors import InputError, shown
+from ..symbolic import special
 from ..symbolic.evaluation import functions
 from ..symbolic.evaluation.program import constant
 from ..symbolic.symbols import Expr, power, to_sympy
@@ -21,10 +22,10 @@ MAX_BITS = 340_000
 
 _ELEMENTARY = ["exp", "log", "sqrt", "cbrt", "Abs", "sign", "Max", "Min", "Heaviside", "Piecewise", "Rational"]
 _RELATIONS = ["Eq", "Ne", "And", "Or", "Not"]
-_OTHERS = ["E1", "digamma", "trigamma", "hyper", "meijerg", *functions.SPECIAL, *functions.REDUCIBLE]
+_OTHERS = ["E1", "digamma", "trigamma", "re", "hyper", "meijerg", *functions.SPECIAL, *functions.REDUCIBLE]
 _ALIASES = {"ln": "log", "abs": "Abs", "max": "Max", "min": "Min", "lambertw": "LambertW", "rf": "RisingFactorial"}
 _FUNCTIONS: dict[str, Callable[..., Expr]] = {
-    name: getattr(sympy, name) for name in (*_ELEMENTARY, *_RELATIONS, *_OTHERS)
+    name: getattr(sympy, name, None) or getattr(special, name) for name in (*_ELEMENTARY, *_RELATIONS, *_OTHERS)
 }
 _FUNCTIONS |= {"log1p": lambda z: sympy.log(1 + z), "expm1": lambda z: _call("exp", [z]) - 1}
 _FUNCTIONS |= {alias: _FUNCTIONS[name] for alias, name in _ALIASES.items()}

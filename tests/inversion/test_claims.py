@@ -87,3 +87,8 @@ def test_the_density_at_a_deductible_or_a_cap(x):
     law = hpinv.from_levy("2*exp(-u)", support=(1, "5/2"), atoms={"5/2": "2*exp(-5/2)"}, derivatives="quadrature")
     with mp.workdps(30):
         ref.assert_right((3 * law).pdf(3 * x, digits=8), edges.CappedClaims(2, 1, "5/2").truth("pdf", x, 8) / 3, 8)
+
+
+@pytest.mark.parametrize("x", ["1.2", 2, "3.7"])
+def test_no_density_where_no_claims_add_up(x):
+    assert hpinv.from_levy("exp(-u)", support=("5/4", "7/4"), atoms={"7/4": "exp(-7/4)"}).pdf(x) == 0

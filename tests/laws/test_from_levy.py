@@ -11,7 +11,7 @@ from sympy import Heaviside, Piecewise, Rational, exp, oo
 
 import hpinv
 from hpinv import InputError, from_levy, n, s, u
-from hpinv.laws.user import from_levy as levy
+from hpinv.laws.user.measure import closed_forms
 from hpinv.symbolic.forms import derive
 from tests import references as ref
 
@@ -31,7 +31,7 @@ from tests import references as ref
     ],
 )
 def test_recognised_terms(density, support, monkeypatch):
-    monkeypatch.setattr(levy, "derived", None)  # no call of sympy's integrators
+    monkeypatch.setattr(closed_forms, "derived", None)  # no call of sympy's integrators
     law = from_levy(density, support=support)
     function = sympy.lambdify(u, law._parameters["density"], "mpmath")
     assert law.derivatives == "symbolic"
@@ -49,41 +49,45 @@ def test_recognised_terms(density, support, monkeypatch):
 
 
 def test_sympy_derives_other_shapes_once():
-    law = from_levy(sympy.expint(1, u) / u)
+    density = exp(-u) * sympy.Si(u) / u
+    law = from_levy(density)
     before = law.pdf(1, digits=20)
-    assert sympy.simplify(law.exponent + sympy.polylog(2, -s)) == 0
-    assert law.exponent_derivative.has(n) and law.derivatives == "symbolic"
-    assert str(law.pdf(1, digits=20)) == str(before)
+    with mp.workdps(25):
+        truth = mp.quad(lambda v: v**2 * mp.exp(-3 * v) * mp.si(v), [0, 1, 10, mp.inf])
+        assert abs(law.exponent_derivative.subs({n: 3, s: 2}).evalf(20) / truth - 1) < 1e-18
+    after = law.pdf(1, digits=20)
+    assert (after, after.error, law.derivatives) == (before, before.error, "quadrature")
     misses = derive.derived.cache_info().misses
-    assert from_levy(sympy.expint(1, u) / u, derivatives="symbolic").exponent == law.exponent
+    assert from_levy(density).exponent_derivative == law.exponent_derivative
     assert derive.derived.cache_info().misses == misses
 
 
 def test_a_first_value_does_not_wait_for_sympy(monkeypatch):
-    monkeypatch.setattr(levy, "derived", None)
-    law = from_levy("exp(u)*erfc(sqrt(u))/(2*u)")
+    monkeypatch.setattr(closed_forms, "derived", None)
+    law = from_levy("exp(u)*erfc(sqrt(u))/(2*u)*(erf(u) + erfc(u))")
     ref.assert_right(law.sf(2, digits=10), ref.MittagLeffler().truth("sf", 2, 10), 10)
 
 
 def test_a_wrong_integral_is_not_used(monkeypatch):
-    right = sympy.sqrt(sympy.pi) / 2 * (1 - exp(s**2 / 4) * sympy.erfc(s / 2))
+    density, right = exp(-u) * sympy.Si(u), sympy.pi / 4 - sympy.atan(1 / (s + 1)) / (s + 1)
     wrong = [
         ("exponent", right + sympy.I * sympy.pi),
         ("exponent", right * (1 + Rational(1, 10**15))),
         ("derivative", s**-n),
     ]
-    monkeypatch.setattr(levy, "derived", lambda *job: wrong)
-    law = from_levy(exp(-(u**2)))
+    monkeypatch.setattr(closed_forms, "derived", lambda *job: wrong)
+    law = from_levy(density)
     assert (law.exponent, law.exponent_derivative, law.derivatives) == (None, None, "quadrature")
     with pytest.raises(InputError, match="no closed form"):
-        from_levy(exp(-(u**2)), derivatives="symbolic")
-    monkeypatch.setattr(levy, "derived", lambda *job: [*wrong, ("exponent", right)])
-    assert from_levy(exp(-(u**2))).exponent == right
+        from_levy(density, derivatives="symbolic")
+    monkeypatch.setattr(closed_forms, "derived", lambda *job: [*wrong, ("exponent", right)])
+    assert from_levy(density).exponent == right
+    assert from_levy(density, derivatives="symbolic").derivatives == "symbolic"
 
 
 def test_derivation_stops_at_its_time_limit(monkeypatch):
     monkeypatch.setattr(derive, "SECONDS", 0.01)
-    assert from_levy(exp(-(u**2) * 7)).exponent is None
+    assert from_levy(exp(-7 * u) * sympy.Si(u)).exponent is None
 
 
 @pytest.mark.parametrize(

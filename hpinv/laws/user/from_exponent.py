@@ -18,12 +18,14 @@ from ...numerics.memo import cached
 from ...symbolic.facts.pieces import unswitched
 from ...symbolic.forms.blocks import of_atoms, of_drift, of_logarithm, of_power, summed
 from ...symbolic.forms.record import Formulas
+from ...symbolic.special import TABLES_OWN, Slope, spelt_out
 from ...symbolic.symbols import Expr, s
 from ...symbolic.terms import linear, summands
 from ..definition import FIRST_SHARPNESS
 from ..law import Law
 from ..parameters import Rounder
 from .exponent.counts import counts_apart
+from .exponent.measure import measure_of
 from .exponent.parts import Parts, taken_apart
 from .exponent.residue import without_residue
 from .variables import in_variable
@@ -40,7 +42,11 @@ def from_exponent(phi: Any, variable: Any = None) -> Law:
     (expr,) = in_variable({"phi": phi}, variable, s)
     if not expr.has(s):
         raise InputError(f"phi must depend on s, but it is {shown(expr)}")
-    law = ExponentLaw(phi=without_residue(expr, phi), variable=None)
+    if expr.has(*TABLES_OWN) and (found := measure_of(expr)):
+        return found
+    if expr.has(Slope):
+        raise InputError(f"{shown(expr)} has a derivative in a parameter; give its Lévy density to from_levy instead")
+    law = ExponentLaw(phi=without_residue(spelt_out(expr, 0), phi), variable=None)
     law._check()
     return law
 
@@ -77,11 +83,17 @@ class ExponentLaw(Law):
     def _written(self, rounded: Rounder) -> list[Exponent]:
         return [rescaled(formula, rounded(unit), Fraction(1)) for formula, unit in self._rests]
 
-    def _formulas(self) -> Formulas:
-        """The Lévy density and φ⁽ⁿ⁾ are given where φ is a sum of the families' own terms."""
+    @cached
+    def _as_measure(self) -> Law | None:
+        return measure_of(self._parameters["phi"], None if self._free_names else self._parts.drift)
+
+    def _formula(self, name: str) -> Expr | None:
+        """The Lévy density and φ⁽ⁿ⁾ are given where φ is a sum of the families' own terms, or of the table's."""
         phi = self._parameters["phi"]
-        terms = [_known_term(term) for term in summands(phi, s) if term.has(s)]
-        return summed(terms)._replace(exponent=phi)
+        if name == "exponent":
+            return phi
+        own = getattr(summed(_known_term(term) for term in summands(phi, s) if term.has(s)), name)
+        return own if own is not None else self._as_measure and self._as_measure._known(name)
 
 
 def _known_term(term: Expr) -> Formulas:

@@ -17,15 +17,14 @@ from ...numerics.memo import cached
 from ...symbolic.facts.pieces import Part, split, unswitched
 from ...symbolic.facts.waves import may_oscillate
 from ...symbolic.forms.blocks import of_atoms, of_drift, of_term, restricted, summed
-from ...symbolic.forms.derive import derived
-from ...symbolic.forms.record import Formulas
+from ...symbolic.special import Slope, spelt_out
 from ...symbolic.spelling import respelt
 from ...symbolic.symbols import Expr, s, to_sympy, u
 from ..definition import FIRST_SHARPNESS
 from ..law import Law
 from ..parameters import Exact, Number, Rounder, free_names, interval, pairs, parameter
 from .measure import to_exponent
-from .measure.agreement import derivative_agrees, exponent_agrees
+from .measure.closed_forms import closed_form
 from .measure.densities import Wrapped
 from .variables import in_variable
 
@@ -51,7 +50,7 @@ def from_levy(
         atoms: jumps of fixed sizes, as {jump: rate}.
         drift: the lower end of the law's support.
         derivatives: "symbolic" insists on a closed form, and "quadrature" never looks for one. "auto" uses
-            recognised terms at once, and otherwise starts with quadrature, so that no value waits for sympy.
+            the table of transforms, and otherwise quadrature, so that no value waits for sympy.
 
     >>> from_levy("exp(-u)/(u^(3/2)*(1 + log(1 + u)))").pdf(1, digits=20)
     0.77156606223703409810
@@ -73,6 +72,9 @@ def from_levy(
 
 
 class LevyLaw(Law):
+    #: Off for a law that only serves another's formula, and so is not worth sympy's time.
+    _asks_sympy = True
+
     @property
     def _constructor(self) -> Callable[..., Any]:
         return from_levy
@@ -96,9 +98,13 @@ class LevyLaw(Law):
     @property
     def derivatives(self) -> str:
         with exclusive():
-            if self._parameters["derivatives"] == "quadrature":
+            if self._parameters["derivatives"] == "quadrature" or self._parts is None:
                 return "quadrature"
-            return "symbolic" if self._terms is not None or self._usable_exponent() is not None else "quadrature"
+            if not self._free_names:
+                return "symbolic" if all(part.is_symbolic for part in self._usual_model().parts) else "quadrature"
+            insists = self._parameters["derivatives"] == "symbolic"
+            is_closed = self._terms is not None or to_exponent.for_the_engine(self._parts, "auto")
+            return "symbolic" if insists or is_closed else "quadrature"
 
     @cached
     def _parts(self) -> list[Part] | None:
@@ -120,50 +126,71 @@ class LevyLaw(Law):
         return None if self._parts is None else to_exponent.terms_of(self._parts)
 
     @cached
-    def _derived(self) -> Formulas:
-        """The checked closed forms of the density's part."""
-        if self._terms is not None:
-            return summed(of_term(*term) for term in self._terms)
-        if self._parts is None or self._parameters["derivatives"] == "quadrature":
-            return Formulas()
+    def _bare(self) -> Law:
+        """The density alone, by quadrature."""
         density, _, support, *_ = self._parameters.values()
-        bare = LevyLaw(density=density, variable=u, support=support, atoms=None, drift=0, derivatives="quadrature")
-        found = derived("exponent", *map(tuple, self._parts))
-        derivatives = (sympy.powsimp(f) for label, f in found if label == "derivative" and derivative_agrees(bare, f))
-        exponents = (f for label, f in found if label == "exponent" and exponent_agrees(bare, f))
-        return Formulas(None, next(exponents, None), next(derivatives, None))
+        return LevyLaw(density=density, variable=u, support=support, atoms=None, drift=0, derivatives="quadrature")
 
-    def _formulas(self) -> Formulas:
+    @cached
+    def _checked(self) -> dict[str, Expr | None]:
+        return {}
+
+    def _of_density(self, name: str) -> Expr | None:
+        """φ or φ⁽ⁿ⁾ of the density alone."""
+        if self._terms is not None:
+            return getattr(summed(of_term(*term) for term in self._terms), name)
+        if self._parts is None or self._parameters["derivatives"] == "quadrature":
+            return None
+        if name not in self._checked:
+            self._checked[name] = closed_form(self._bare, self._parts, name, self._asks_sympy)
+        return self._checked[name]
+
+    def _at_special_value(self, values: dict[str, Expr]) -> Law:
+        law = super()._at_special_value(values)
+        is_tabulated = to_exponent.from_table(self._parts or [], with_origin=False) is not None
+        return law._from_table_alone() if is_tabulated or not self._asks_sympy else law
+
+    def _from_table_alone(self) -> Law:
+        vars(self)["_asks_sympy"] = False
+        return self
+
+    def _formula(self, name: str) -> Expr | None:
+        if name == "levy_density":
+            return self.levy_density
         _, _, _, atoms, drift, _ = self._symbols()
-        return summed([self._derived, of_atoms(atoms or {}), of_drift(drift)])._replace(levy_density=self.levy_density)
+        own = self._of_density(name)
+        return None if own is None else own + getattr(summed([of_atoms(atoms or {}), of_drift(drift)]), name)
 
     def _exponent_at_hand(self) -> Expr | None:
         return None if self._terms is None else super()._exponent_at_hand()
 
     def _usable_exponent(self) -> Expr | None:
-        """A derived φ that should replace quadrature. Kinks and waves need the measure; Meijer's G is slower."""
-        if self._terms is not None or not self._parts:
+        """A φ that should replace quadrature. Kinks and waves need the measure; Meijer's G is slower."""
+        exponent = self._of_density("exponent")
+        if exponent is None or exponent.has(Slope):
             return None
-        exponent = self._derived.exponent
-        if exponent is None or self._parameters["derivatives"] == "symbolic":
+        if self._parameters["derivatives"] == "symbolic":
             return exponent
+        assert self._parts
         smooth = [(part.low, part.high) for part in self._parts] == [(0, sympy.oo)]
         smooth = smooth and may_oscillate(self._parts[0].expr, u) is False
         return exponent if smooth and not exponent.has(sympy.meijerg, sympy.hyper) else None
 
     def _model(self, rounded: Rounder) -> Model:
         model, route = super()._model(rounded), self._parameters["derivatives"]
-        wanted = "_derived" in vars(self) or rounded.bits > _QUADRATURE_BITS
-        if route == "quadrature" or self._terms is not None or not (wanted or route == "symbolic"):
+        is_wanted = route == "symbolic" or (route == "auto" and rounded.bits > _QUADRATURE_BITS)
+        if not is_wanted or self._terms is not None:
             return model
         with exclusive():
+            if all(part.is_symbolic for part in model.parts):
+                return model
             formula = self._usable_exponent()
         if formula is None and route == "symbolic":
             raise InputError(
-                f"sympy found no closed form for the exponent of {shown(self)} that agrees with quadrature; "
+                f"no closed form was found for the exponent of {shown(self)} that agrees with quadrature; "
                 "use derivatives='auto'"
             )
-        if formula is None or model.continuous is None:
+        if formula is None:
             return model
         return self._models.get((rounded.bits, formula), lambda: (_with_formula(model, formula), False))[0]
 
@@ -177,7 +204,7 @@ class LevyLaw(Law):
                 if rounded.bits == FIRST_SHARPNESS
                 else split(density, u, to_sympy(low), to_sympy(high), rounded.bits)
             )
-            exponents = [to_exponent.of_parts(parts, rounded, route != "quadrature")] if parts else []
+            exponents = [to_exponent.of_parts(parts, rounded, route)] if parts else []
         rates = {rounded(jump): rounded(rate) for jump, rate in (atoms or {}).items()}
         return Model(*exponents, atoms=rates, shift=rounded(drift))
 
@@ -185,4 +212,4 @@ class LevyLaw(Law):
 def _with_formula(model: Model, expr: Expr) -> Model:
     measure = model.continuous
     assert measure is not None
-    return Model(Derived(respelt(expr, s), s, measure), atoms=model.atoms, shift=model.shift)
+    return Model(Derived(respelt(spelt_out(expr, 0), s), s, measure), atoms=model.atoms, shift=model.shift)

@@ -18,10 +18,8 @@ from ...numerics.context import exclusive
 from ...numerics.errors import InputError, shown
 from ...numerics.memo import cached
 from ...quadrature.segment import Piece
-from ...symbolic.forms.blocks import summed
 from ...symbolic.forms.derive import derived
 from ...symbolic.forms.inverse import peeled
-from ...symbolic.forms.record import Formulas
 from ...symbolic.symbols import Expr, replaced, s, to_sympy, u
 from ..definition import FIRST_SHARPNESS
 from ..families.gamma import Gamma
@@ -33,7 +31,7 @@ from .from_levy import from_levy
 from .integral.branches import rays_of
 from .integral.kernels import Stretch, T, changed_variable, critical_values, stretches, total
 from .integral.stationary import scale_and_eta, stationary_density
-from .measure.agreement import density_agrees, exponent_agrees
+from .measure.agreement import agrees
 from .measure.densities import check_integrable
 from .variables import in_variable
 
@@ -164,45 +162,40 @@ class Integral(Law):
     def _exponent_at_hand(self) -> None:
         return None
 
-    def _formulas(self) -> Formulas:
+    def _formula(self, name: str) -> Expr | None:
         driver = self._parameters.get("driver")
         if driver:
-            return self._driven_formulas(driver)
+            return self._driven_formula(driver, name)
         if self._free_names:
-            return Formulas()
-        return summed(self._poisson_formulas(stretch) for stretch in self._stretches(FIRST_SHARPNESS))
+            return None
+        found = [law and law._known(name) for law in map(self._as_law, self._stretches(FIRST_SHARPNESS))]
+        return None if any(formula is None for formula in found) else sympy.Add(*found)
 
-    def _poisson_formulas(self, stretch: Stretch) -> Formulas:
+    def _as_law(self, stretch: Stretch) -> Law | None:
+        """The Poisson integral over one stretch, with sympy's help if need be."""
         if not stretch.kernel.has(T):
-            if stretch.control.has(T):
-                return Formulas()
-            return from_levy(0, atoms={stretch.kernel: stretch.control * (stretch.high - stretch.low)})._known_formulas
-        law = self._inverted(stretch)
-        if law is None:
-            found = changed_variable(stretch, [expr for _, expr in derived("inverse", stretch.kernel, T)])
-            try:
-                law = from_levy(found[0], u, support=found[1:]) if found else None
-            except InputError:
-                law = None
-        return law._known_formulas if law else Formulas()
+            rate = stretch.control * (stretch.high - stretch.low)
+            return None if stretch.control.has(T) else from_levy(0, atoms={stretch.kernel: rate})
+        if law := self._inverted(stretch):
+            return law
+        found = changed_variable(stretch, [expr for _, expr in derived("inverse", stretch.kernel, T)])
+        try:
+            return from_levy(found[0], u, support=found[1:]) if found else None
+        except InputError:
+            return None
 
-    def _driven_formulas(self, driver: Law) -> Formulas:
+    def _driven_formula(self, driver: Law, name: str) -> Expr | None:
+        if self._stationary and not driver._model(Rounder(FIRST_SHARPNESS)).shift:
+            return self._stationary._known(name)
+        own = None if name == "derivative" else driver._known(name)
+        if own is None:
+            return None
         kernel, control = self._parameters["kernel"], self._parameters["control"]
         low, high = map(to_sympy, self._parameters["domain"])
         t = sympy.Symbol("t", positive=True) if low.is_nonnegative else T
-
-        def integrals(integrand: Expr) -> list[Expr]:
-            return [expr for _, expr in derived("integral", replaced(integrand * control, {T: t}), t, low, high)]
-
-        if self._stationary and not driver._model(Rounder(FIRST_SHARPNESS)).shift:
-            return self._stationary._known_formulas
-        exponent, density = driver.exponent, driver.levy_density
-        exponents = [] if exponent is None else integrals(replaced(exponent, {s: s * kernel}))
-        densities = [] if density is None else integrals(replaced(density, {u: u / kernel}) / kernel)
-        return Formulas(
-            next((expr for expr in densities if density_agrees(self, expr)), None),
-            next((expr for expr in exponents if exponent_agrees(self, expr)), None),
-        )
+        integrand = replaced(own, {s: s * kernel}) if name == "exponent" else replaced(own, {u: u / kernel}) / kernel
+        found = (expr for _, expr in derived("integral", replaced(integrand * control, {T: t}), t, low, high))
+        return next((expr for expr in found if agrees(self, name, expr)), None)
 
 
 def _measure_of(stretch: Stretch, piece: Piece, rounded: Rounder) -> Fraction:

@@ -7,7 +7,7 @@ from typing import NamedTuple
 
 import sympy
 
-from ...numerics import elementary
+from ...numerics import confluent, elementary, hurwitz
 from ...numerics.bessel import besselk
 from ...numerics.context import Complex, ctx, extra, fraction, mag
 from ...numerics.expint import scaled_tail
@@ -20,7 +20,8 @@ class Special(NamedTuple):
     evaluate: Callable[..., Complex]
     cut: Callable[[Complex], Complex] | None = None
     argument: int = -1
-    has_zeros: bool = False
+    #: On the real axis. A function of the arguments may tell.
+    has_zeros: bool | Callable[..., bool] = False
 
 
 def _erfc(z: Complex) -> Complex:
@@ -86,7 +87,13 @@ SPECIAL: dict[str, Special] = {
     "fresnels": Special(ctx.fresnels),
     "fresnelc": Special(ctx.fresnelc),
     "polylog": Special(_polylog, _from_one),
-    "zeta": Special(ctx.zeta, has_zeros=True),
+    "zeta": Special(hurwitz.zeta, has_zeros=lambda order, shift=1: order.real < 1 or shift.real < 0),
+    "hyperu": Special(
+        confluent.tricomi,
+        _same,
+        has_zeros=lambda a, b, z: a.real < min(0, b.real - 1) and abs(z) < 4 * abs(b - 2 * a) + 4,
+    ),
+    "pcfd": Special(confluent.cylinder, has_zeros=lambda order, z: order.real > 0 and abs(z) ** 2 < 4 * order.real + 8),
     "LambertW": Special(lambda z, k=0: ctx.lambertw(z, int(k)), lambda z: z + 1 / ctx.e, argument=0),
     "elliptic_k": Special(ctx.ellipk, _from_one),
     "elliptic_e": Special(ctx.ellipe, _from_one),

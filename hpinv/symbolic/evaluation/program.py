@@ -113,8 +113,11 @@ class Program:
         constants = self.constants()
         values: list[Complex] = []
         losses: list[int] = []
+        noise: set[int] = set()  # steps that have cancelled entirely, so that only a bound on their size is known
         for index, (kind, inputs, _, detail, tracked) in enumerate(self.steps):
             lost = 0
+            if noise and not noise.isdisjoint(inputs) and _needs_digits(self.steps[index], values[inputs[0]]):
+                return values, ctx.prec
             if kind == "variable":
                 value, lost = point, _EXACT
             elif kind == "constant":
@@ -124,9 +127,13 @@ class Program:
                 for i in inputs[1:]:
                     value += values[i]
                 size = max(mag(values[i]) + max(0, losses[i]) for i in inputs)
-                if not (value or zero_is_exact) and size != NO_SIZE:
+                is_exact = zero_is_exact or (len(inputs) == 2 and max(losses[i] for i in inputs) < 0)
+                if not (value or is_exact) and size != NO_SIZE:
                     value = two_to(size - ctx.prec)  # all noise, which matters only if it reaches the result
                 lost = size - mag(value) + 1 if value else 0
+                for i in inputs:
+                    if losses[i] > ctx.prec and i not in noise and _may_count(values[i], losses[i], value):
+                        lost = max(lost, losses[i])
             elif kind == "multiply":
                 value, lost = values[inputs[0]], losses[inputs[0]]
                 for i in inputs[1:]:
@@ -146,15 +153,24 @@ class Program:
                     lost = max(0, lost + mag(z)) if mag(z) < 1 << 16 else 0
                 elif kind == "log":
                     value = _logarithm(z, index, follow)
-                    if not (value or zero_is_exact):
+                    if not (value or zero_is_exact or lost < 0):
                         value = two_to(-ctx.prec)
                     lost = max(0, max(0, lost) - mag(value)) if value else 0
                 elif kind == "power":
                     value, lost = _power(z, values[inputs[1]], detail, index, follow, lost)
                 else:
                     value, lost = special_value(detail, [values[i] for i in inputs], [losses[i] for i in inputs])
+                    if detail.cut:
+                        at = inputs[detail.argument]
+                        lost += _near_branch_point(detail, values[at], losses[at], zero_is_exact)
                     if follow:
                         _stay_off_cut(detail, values[inputs[detail.argument]], index, follow)
+            if lost > ctx.prec - 4 and (
+                kind == "log"
+                or not noise.isdisjoint(inputs)
+                or (kind == "add" and mag(value) < max(mag(values[i]) for i in inputs) - 1)
+            ):
+                noise.add(index)
             values.append(value)
             losses.append(lost)
         return values, losses[self.result]
@@ -238,6 +254,20 @@ def constant(expr: Expr, bits: int, allow_complex: bool = False) -> Fraction:
         return fraction(+value.real)
 
 
+def _may_count(term: Complex, lost: int, total: Complex) -> bool:
+    """An exponential that has lost more bits than it has is wrong in its very size, by 2 to the excess."""
+    return bool(term) and (mag(total) - mag(term) - ctx.prec) >> (lost - ctx.prec + 2) <= 0
+
+
+def _needs_digits(step: Step, z: Complex) -> bool:
+    """Whether a bound on the size of an input gives none on the size of the step."""
+    if step.kind in ("power", "whole power"):
+        return not step.expr.exp.is_positive
+    if step.kind == "exp" or type(step.expr).__name__ in ("sin", "cos", "sinh", "cosh", "erf", "erfc"):
+        return mag(z) > 0
+    return step.kind in ("log", "special")
+
+
 def _is_short(expr: Expr) -> bool:
     """Whether a constant is exact at every working precision."""
     return bool(expr.is_Rational and abs(expr.p) < 1 << _GUARD and not expr.q & (expr.q - 1))
@@ -290,9 +320,19 @@ def special_value(function: functions.Special, arguments: list[Complex], losses:
         raise ZeroDivisionError
     # The logarithmic derivative grows at most like z² (erfc), except near a zero.
     lost = max(0, max(losses) + 2 * max(0, size))
-    if function.has_zeros and value and mag(arguments[-1]) > -2:
+    has_zeros = function.has_zeros(*arguments) if callable(function.has_zeros) else function.has_zeros
+    if has_zeros and value and mag(arguments[-1]) > -2:
         lost += max(0, -mag(value))
     return value, lost
+
+
+def _near_branch_point(function: functions.Special, z: Complex, lost: int, zero_is_exact: bool) -> int:
+    """The bits that a rounded argument loses of its distance from there."""
+    assert function.cut is not None
+    distance = function.cut(z)
+    if lost < 0 or not z or (zero_is_exact and not distance):
+        return 0
+    return max(0, mag(z) - mag(distance)) if distance else ctx.prec
 
 
 def _stay_off_cut(function: functions.Special, z: Complex, index: int, unwrap: Unwrap) -> None:

@@ -7,6 +7,7 @@ from collections.abc import Iterable, Mapping
 import sympy
 from sympy import exp, gamma, log, oo
 
+from ..special import lowergamma
 from ..symbols import Expr, n, power, s, to_sympy, u
 from .record import Formulas
 
@@ -75,7 +76,7 @@ def power_integral(p: Expr, z: Expr, low: Expr, high: Expr) -> Expr:
     if z == 0:
         return log(high / low) if p == 0 else ((power(high, p) if high != oo else 0) - power(low, p)) / p
     if low == 0:
-        return (gamma(p) if high == oo else sympy.lowergamma(p, z * high)) / power(z, p)
+        return (gamma(p) if high == oo else lowergamma(p, z * high)) / power(z, p)
     return (sympy.uppergamma(p, z * low) - (sympy.uppergamma(p, z * high) if high != oo else 0)) / power(z, p)
 
 

@@ -17,8 +17,8 @@ _POLES = (0, -1, -2)  # of a gamma function; past these no Lévy measure exists
 _TRIALS = (Fraction(3, 7), Fraction(-3, 7), Fraction(11, 7))
 
 
-def completed(law: Any, place: int, formula: Expr | None) -> Expr | None:
-    """Formula number `place` of a law, with a branch from the law itself wherever it has no value."""
+def completed(law: Any, name: str, formula: Expr | None) -> Expr | None:
+    """A formula of a law, with a branch from the law itself wherever it has no value."""
     if formula is None:
         return None
     formula, branches = sympy.S(formula), []
@@ -26,7 +26,7 @@ def completed(law: Any, place: int, formula: Expr | None) -> Expr | None:
         if not _fails(law, formula, {symbol.name: value}):
             continue
         try:
-            special = law._subs({symbol.name: value})._known_formulas[place]
+            special = law._at_special_value({symbol.name: value})._known(name)
         except (InputError, Unreachable):  # no law has this value
             continue
         if special is not None and _has_value(sympy.S(special)):

@@ -1,10 +1,10 @@
-"""Checking sympy's formulas against quadrature. It returns wrong integrals on exactly these inputs."""
+"""Checking formulas against quadrature. sympy returns wrong integrals on exactly these inputs."""
 
 from __future__ import annotations
 
-from collections.abc import Callable
 from fractions import Fraction
 from itertools import product
+from typing import NamedTuple
 
 import sympy
 
@@ -13,47 +13,54 @@ from ....numerics.context import Real, ctx, mag, own_clock, precision, real
 from ....numerics.errors import InputError, Unreachable
 from ....symbolic.evaluation.program import Program
 from ....symbolic.facts.pieces import split
-from ....symbolic.symbols import Expr, n, s, substituted, u
+from ....symbolic.forms.record import Formulas
+from ....symbolic.special import spelt_out
+from ....symbolic.symbols import Expr, n, replaced, s, substituted, u
 from ...definition import FIRST_SHARPNESS, Definition
 from ...parameters import Rounder
 from .to_exponent import of_parts
 
-_BITS = 64
 _SECONDS = 30
 _POINTS = (Fraction(3, 107), Fraction(5, 7), Fraction(17, 9), Fraction(211, 3))  # both sides of 1, where cuts end
-_ORDERS = (1, 2, 7)
 _TRIAL_VALUES = (Fraction(3, 7), Fraction(11, 7), Fraction(19, 7))
 
 
-def exponent_agrees(law: Definition, formula: Expr) -> bool:
-    def agrees(exponent: Exponent, expr: Expr) -> bool:
-        program = Program(expr, s)
-        return all(_close(program(real(point)), exponent.value(real(point))) for point in _POINTS)
+class Scrutiny(NamedTuple):
+    """The bits that must agree, the orders and points for φ⁽ⁿ⁾, and how many sets of free parameters are tried."""
 
-    return _holds(law, formula, agrees)
-
-
-def derivative_agrees(law: Definition, formula: Expr) -> bool:
-    def agrees(exponent: Exponent, expr: Expr) -> bool:
-        for order, point in product(_ORDERS, _POINTS):
-            value = Program(expr.subs(n, order), s)(real(point))
-            if not _close(value, (-1) ** (order + 1) * exponent.moment(order, real(point))):
-                return False
-        return True
-
-    return _holds(law, formula, agrees)
+    bits: int
+    places: tuple[tuple[int, Fraction], ...]
+    trials: int
 
 
-def density_agrees(law: Definition, formula: Expr) -> bool:
-    def agrees(exponent: Exponent, expr: Expr) -> bool:
-        rounded = Rounder(FIRST_SHARPNESS)
-        measure = of_parts(split(expr, u, sympy.S.Zero, sympy.oo, rounded.bits), rounded, recognise=True)
-        return all(_close(measure.moment(2, real(point)), exponent.moment(2, real(point))) for point in _POINTS)
-
-    return _holds(law, formula, agrees)
+OF_SYMPY = Scrutiny(64, tuple(product((1, 2, 7), _POINTS)), 3)
+#: Its rows have tests of their own, so this guards only the rules that combine them.
+OF_TABLE = Scrutiny(34, tuple(zip((1, 2, 1, 7), _POINTS)), 1)
 
 
-def _holds(law: Definition, formula: Expr, agrees: Callable[[Exponent, Expr], bool]) -> bool:
+def _exponent_agrees(exponent: Exponent, expr: Expr, scrutiny: Scrutiny) -> bool:
+    program = Program(spelt_out(expr, ctx.prec), s)
+    return all(_close(program(point), exponent.value(point), scrutiny) for point in map(real, _POINTS))
+
+
+def _derivative_agrees(exponent: Exponent, expr: Expr, scrutiny: Scrutiny) -> bool:
+    for order, point in scrutiny.places:
+        value = Program(spelt_out(replaced(expr, {n: sympy.S(order)}), ctx.prec), s)(real(point))
+        if not _close(value, (-1) ** (order + 1) * exponent.moment(order, real(point)), scrutiny):
+            return False
+    return True
+
+
+def _density_agrees(exponent: Exponent, expr: Expr, scrutiny: Scrutiny) -> bool:
+    rounded = Rounder(FIRST_SHARPNESS)
+    measure = of_parts(split(expr, u, sympy.S.Zero, sympy.oo, rounded.bits), rounded, "quadrature")
+    return all(_close(measure.moment(2, point), exponent.moment(2, point), scrutiny) for point in map(real, _POINTS))
+
+
+_CHECKS = Formulas(_density_agrees, _exponent_agrees, _derivative_agrees)
+
+
+def agrees(law: Definition, name: str, formula: Expr, scrutiny: Scrutiny = OF_SYMPY) -> bool:
     """Free parameters get trial values. The formula must hold for each set that gives a law, and there must be one."""
     free, verdicts = sorted(law._free_names), []
     for trial in _TRIAL_VALUES if free else _TRIAL_VALUES[:1]:
@@ -64,12 +71,14 @@ def _holds(law: Definition, formula: Expr, agrees: Callable[[Exponent, Expr], bo
         except (InputError, Unreachable):
             continue
         try:
-            with own_clock(_SECONDS), precision(_BITS + 24):
-                verdicts.append(agrees(model.whole, substituted(formula, values)))
+            with own_clock(_SECONDS), precision(scrutiny.bits * 4 // 3):
+                verdicts.append(getattr(_CHECKS, name)(model.whole, substituted(formula, values), scrutiny))
         except (InputError, Unreachable):
             return False
+        if len(verdicts) == scrutiny.trials:
+            break
     return bool(verdicts) and all(verdicts)
 
 
-def _close(a: Real, b: Real) -> bool:
-    return bool(ctx.isfinite(b) and mag(a - b) < mag(b) - _BITS)
+def _close(a: Real, b: Real, scrutiny: Scrutiny) -> bool:
+    return bool(ctx.isfinite(b) and mag(a - b) < mag(b) - scrutiny.bits)

@@ -17,7 +17,7 @@ from ....symbolic.symbols import Expr, s
 from ...definition import Definition
 from ...parameters import Rounder
 from ..variables import in_variable
-from .agreement import exponent_agrees
+from .agreement import agrees
 from .densities import check_integrable, expression_piece
 
 ALPHA = sympy.Symbol("alpha", positive=True)
@@ -40,4 +40,4 @@ def formulas(law: Definition, p: Expr) -> Formulas:
     z = sympy.Dummy("z", positive=True)
     found = derived("integral", p * sympy.exp(ALPHA * z), ALPHA, sympy.S.Zero, sympy.S.One)
     candidates = (sympy.simplify(expr.subs(z, sympy.log(s))) for _, expr in found)
-    return Formulas(exponent=next((expr for expr in candidates if exponent_agrees(law, expr)), None))
+    return Formulas(exponent=next((expr for expr in candidates if agrees(law, "exponent", expr)), None))

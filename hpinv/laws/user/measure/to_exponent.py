@@ -12,6 +12,7 @@ from ....exponents.combine import SignedSum, added
 from ....exponents.logarithms import Logarithms
 from ....exponents.measure import Continuation, Measure
 from ....exponents.power import Power
+from ....exponents.tabulated import Tabulated
 from ....exponents.truncated import MAX_POWER, Term, Truncated
 from ....exponents.wavy import WavyMeasure
 from ....numerics.context import ctx, fraction, precision, real
@@ -21,6 +22,9 @@ from ....symbolic.facts.pieces import Part, singular_points
 from ....symbolic.facts.waves import mean_and_frequency
 from ....symbolic.symbols import Expr, u
 from ....symbolic.terms import recognised
+from ....symbolic.transforms import shapes
+from ....symbolic.transforms.moments import Moments
+from ....symbolic.transforms.table import PLAIN
 from ...parameters import Rounder
 from .densities import Wrapped, callable_piece, check_integrable, expression_piece, real_valued
 
@@ -49,7 +53,7 @@ def of_callable(function: Wrapped, low: Fraction, high: End) -> Exponent:
     return Measure(pieces, [Continuation(real_valued(function, _WHAT, "u", signed=True), float("inf"))])
 
 
-def of_parts(parts: list[Part], rounded: Rounder, recognise: bool) -> Exponent:
+def of_parts(parts: list[Part], rounded: Rounder, route: str) -> Exponent:
     programs = [Program(part.expr, u) for part in parts]
     pieces = [expression_piece(p, a, b, rounded, _WHAT) for p, (_, a, b) in zip(programs, parts)]
     _check_integrable(pieces)
@@ -57,15 +61,11 @@ def of_parts(parts: list[Part], rounded: Rounder, recognise: bool) -> Exponent:
         Continuation(real_valued(program, _WHAT, "u", signed=True), _reach(part, rounded))
         for program, part in zip(programs, parts)
     ]
-    found = terms_of(parts) if recognise else None
+    found = terms_of(parts) if route != "quadrature" else None
     if found is None:
-        waves = mean_and_frequency(parts[-1].expr, u) if parts[-1].high == sympy.oo else None
-        if waves is None:
-            return Measure(pieces, continuations)
-        # The crests of the waves are no landmarks; the bumps of their mean are.
-        mean = expression_piece(Program(waves[0], u), parts[-1].low, parts[-1].high, rounded, _WHAT)
-        pieces[-1] = replace(pieces[-1], landmarks=mean.landmarks, widths=mean.widths)
-        return WavyMeasure(pieces, continuations, mean.density, Rounder(16)(waves[1]))
+        plain = _by_quadrature(parts[-1], pieces, continuations, rounded)
+        tabulated = None if route == "quadrature" else for_the_engine(parts, route)
+        return Tabulated(plain, *tabulated) if tabulated else plain
     terms = [Term(rounded(c), rounded(a), rounded(b), rounded(low), rounded.end(high)) for c, a, b, low, high in found]
     if not any(term.low or isinstance(term.high, Fraction) for term in terms):
         closed = _on_half_line(terms, rounded)
@@ -73,6 +73,32 @@ def of_parts(parts: list[Part], rounded: Rounder, recognise: bool) -> Exponent:
     if all(term.rate >= 0 and abs(term.power) <= MAX_POWER for term in terms):
         return Truncated(pieces, terms)
     return Measure(pieces, continuations)
+
+
+def from_table(parts: list[Part], with_origin: bool) -> list[shapes.Term] | None:
+    found = [shapes.terms_of(*part, with_origin) for part in parts]
+    return None if None in found else [term for terms in found for term in terms or ()]
+
+
+def for_the_engine(parts: list[Part], route: str) -> tuple[list[shapes.Term], list[shapes.Term]] | None:
+    """The terms for φ⁽ⁿ⁾ and for φ, if the table has a recurrence for each."""
+    terms = from_table(parts, with_origin=False)
+    if terms is None or not all(map(Moments.are_known, terms)):
+        return None
+    # Differences of special functions take as long as quadrature.
+    if route == "auto" and any(term.logs and term.row is not PLAIN for term in terms):
+        return None
+    return terms, from_table(parts, with_origin=True) or terms
+
+
+def _by_quadrature(last: Part, pieces: list[Piece], continuations: list[Continuation], rounded: Rounder) -> Measure:
+    waves = mean_and_frequency(last.expr, u) if last.high == sympy.oo else None
+    if waves is None:
+        return Measure(pieces, continuations)
+    # The crests of the waves are no landmarks; the bumps of their mean are.
+    mean = expression_piece(Program(waves[0], u), last.low, last.high, rounded, _WHAT)
+    pieces = [*pieces[:-1], replace(pieces[-1], landmarks=mean.landmarks, widths=mean.widths)]
+    return WavyMeasure(pieces, continuations, mean.density, Rounder(16)(waves[1]))
 
 
 def _check_integrable(pieces: list[Piece]) -> None:

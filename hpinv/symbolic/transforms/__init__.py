@@ -1,0 +1,1 @@
+"""The table of Laplace transforms, and the rules that combine its rows."""
