@@ -19,6 +19,7 @@ LAYERS = [
     "quadrature",
     "exponents",
     "inversion",
+    "proof",
     "bridges",
     "laws",
     "files",

@@ -68,11 +68,15 @@ def _digits(sub: argparse.ArgumentParser) -> None:
     sub.add_argument("--digits", type=int, default=15, help="significant digits (default: 15)")
 
 
+def _method(sub: argparse.ArgumentParser) -> None:
+    sub.add_argument("--method", default="auto", help="auto (the default), post-widder, contour or proof")
+
+
 def _evaluation(sub: argparse.ArgumentParser, name: str) -> None:
     sub.add_argument("points", nargs="+", metavar="P" if name in OF_A_LEVEL else "X", help="exact: 0.1, 1/3, 1e-300")
     sub.set_defaults(function=name)
     _digits(sub)
-    sub.add_argument("--method", default="auto", help="auto (the default), post-widder or contour")
+    _method(sub)
     if name == "pdf":
         sub.add_argument("--derivative", type=int, default=0, metavar="Q", help="the Q-th derivative of the density")
     sub.add_argument("--json", action="store_true", help="one JSON object a line, with the error and the method")
@@ -103,6 +107,7 @@ def _table(sub: argparse.ArgumentParser) -> None:
     _reading(sub)
     sub.add_argument("--doubles", action="store_true", help="round the points to doubles first")
     _digits(sub)
+    _method(sub)
     sub.add_argument(
         "--output",
         metavar="FILE",
@@ -120,6 +125,7 @@ def _check(sub: argparse.ArgumentParser) -> None:
     sub.add_argument("--atol", default="0", help="an absolute tolerance, added to it")
     sub.add_argument("--exact", action="store_true", help="take points as written, and not as the nearest doubles")
     sub.add_argument("--digits", type=int, help="the digits of the references (default: enough for --rtol)")
+    _method(sub)
     sub.add_argument("--reference", metavar="FILE", help="a stored table of the law, used where its points match")
     _reading(sub)
     sub.add_argument("--value-column", metavar="C", help="the column of values")

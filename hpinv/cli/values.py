@@ -16,6 +16,8 @@ from ..numerics.errors import ConvergenceError, Unreachable
 from . import status
 from .facts import in_words
 
+_NOTES = ("digits", "converged", "proved", "method", "order", "precision")
+
 
 def evaluate(arguments: Namespace) -> int:
     """One line for each point. A value that fell short prints as nan, and its best digits go to standard error."""
@@ -33,7 +35,7 @@ def evaluate(arguments: Namespace) -> int:
             fewer = f" Try --digits {value.digits}." * bool(value.digits)
             status.tell(f"{str(error).splitlines()[0]} The best value is {value}.{fewer}")
         if arguments.json:
-            facts = {name: getattr(value, name) for name in ("digits", "converged", "method", "order", "precision")}
+            facts = {name: getattr(value, name) for name in _NOTES}
             numbers = {name: record(value)[name] for name in ("value", "error")}
             print(json.dumps({"function": arguments.function, "x": text.strip(), **numbers, **facts}), flush=True)
         else:

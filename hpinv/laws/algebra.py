@@ -6,7 +6,7 @@ import operator
 from collections import Counter
 from collections.abc import Callable
 from fractions import Fraction
-from typing import Any, SupportsIndex
+from typing import TYPE_CHECKING, Any, SupportsIndex
 
 from ..exponents.model import Model
 from ..numerics.memo import cached
@@ -14,6 +14,9 @@ from ..numerics.pickling import Call, portable
 from ..symbolic.forms.record import Formulas
 from .definition import Definition, latex_of
 from .parameters import Exact, Rounder, arithmetic, text_of
+
+if TYPE_CHECKING:
+    from ..proof.nodes import Structure
 
 Term = tuple[Any, Exact, Exact]  # law, scale, time
 Parts = tuple[tuple[Term, ...], Exact]  # and a shift
@@ -44,6 +47,15 @@ class Terms(Definition):
         terms, shift = self._parameters.values()
         models = [law._model(rounded).rescaled(rounded(scale), rounded(time)) for law, scale, time in terms]
         return Model.sum([*models, Model(shift=rounded(shift))])
+
+    def _provable(self) -> Structure:
+        from ..proof.nodes import Structure
+
+        terms, shift = self._parameters.values()
+        total = Structure((), shift)
+        for law, scale, time in terms:
+            total = total.plus(law._provable().rescaled(scale, time))
+        return total
 
     def _exponent_at_hand(self) -> Any:
         is_ready = all(law._exponent_at_hand() is not None for law, _, _ in self._parameters["terms"])

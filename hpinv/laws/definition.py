@@ -7,7 +7,7 @@ import inspect
 from abc import ABC, abstractmethod
 from collections.abc import Callable, Mapping
 from functools import partial
-from typing import Any, SupportsIndex
+from typing import TYPE_CHECKING, Any, SupportsIndex
 
 from ..exponents.model import Model
 from ..numerics.context import exclusive
@@ -17,6 +17,9 @@ from ..numerics.memo import Memo, cached
 from ..numerics.pickling import portable, public
 from ..symbolic.forms.record import Formulas
 from .parameters import Rounder, exact, free_names, leaves, text_of
+
+if TYPE_CHECKING:
+    from ..proof.nodes import Structure
 
 FIRST_SHARPNESS = 1024  # bits of an irrational parameter; enough for 100 digits
 _CHECK_SECONDS = 2
@@ -42,6 +45,10 @@ class Definition(ABC):
     def _formula(self, name: str) -> Any:
         """One of them. A law for which each takes its own work overrides this instead."""
         return getattr(self._all_formulas, name)
+
+    def _provable(self) -> Structure:
+        """The law for a proof, in balls at flint's precision. Import from `proof` here, since it needs python-flint."""
+        raise Unreachable(f"{shown(self)} is not of a kind for which hpinv has a proof")
 
     @property
     def _constructor(self) -> Callable[..., Any]:
@@ -96,12 +103,7 @@ class Definition(ABC):
         return [_mapped(value, to_sympy) for value in self._parameters.values()]
 
     def _model(self, rounded: Rounder) -> Model:
-        if self._free_names:
-            names = sorted(self._free_names)
-            raise InputError(
-                f"{shown(self)} has free parameters: {', '.join(names)}. "
-                f"Fix them first, as in .subs({{'{names[0]}': 2}})"
-            )
+        self._require_numbers()
 
         def build() -> tuple[Model, bool]:
             own = Rounder(rounded.bits)
@@ -112,6 +114,19 @@ class Definition(ABC):
             vars(self)["_exact_model"] = model, False
         rounded.has_rounded |= has_rounded
         return model
+
+    def _require_numbers(self) -> None:
+        if self._free_names:
+            names = sorted(self._free_names)
+            raise InputError(
+                f"{shown(self)} has free parameters: {', '.join(names)}. "
+                f"Fix them first, as in .subs({{'{names[0]}': 2}})"
+            )
+
+    @cached
+    def _structures(self) -> Memo[Structure]:
+        """By the bits of their balls."""
+        return Memo(4)
 
     def _usual_model(self) -> Model:
         with exclusive():

@@ -32,7 +32,7 @@ class Law(Pointwise):
     list or array of points, and:
 
     - `digits`: the relative accuracy is 10^-digits. The default is `mpmath.mp.dps`.
-    - `method`: "auto", "post-widder", "contour" or a `PostWidder(...)`.
+    - `method`: "auto", "post-widder", "contour" or a `PostWidder(...)`; or "proof", for a rigorous error bound.
     - `strict`: a missed target raises `ConvergenceError`. If False it warns, and returns the best value.
 
     Numbers are exact: text means the decimal or fraction that it spells, and a float means its binary value.

@@ -9,8 +9,9 @@ from contextlib import contextmanager, suppress
 from contextvars import ContextVar
 from dataclasses import replace
 from fractions import Fraction
-from typing import Any
+from typing import TYPE_CHECKING, Any, Literal
 
+from ..bridges.optional import require
 from ..exponents.model import Model
 from ..inversion import functions
 from ..inversion.kinds import Kind
@@ -19,13 +20,16 @@ from ..inversion.routes.choice import Method, checked_method
 from ..inversion.routes.post_widder import PostWidder
 from ..inversion.shortfall import expected_shortfall
 from ..numerics.containers import over
-from ..numerics.context import exclusive, octave
-from ..numerics.errors import InputError, Unreachable, shown
+from ..numerics.context import Real, ctx, exclusive, octave
+from ..numerics.errors import ConvergenceError, InputError, Unreachable, shown
 from ..numerics.estimate import Estimate, failure
 from ..numerics.exact import checked_digits, whole_number
 from ..numerics.value import Value, deliver, goal_bits
 from .definition import FIRST_SHARPNESS, Definition
 from .parameters import Exact, Number, Rounder, arithmetic, number, text_of
+
+if TYPE_CHECKING:
+    from ..proof.nodes import Structure
 
 FUNCTIONS: tuple[str, ...] = ("pdf", "pmf", "cdf", "sf", "logpdf", "logpmf", "logcdf", "logsf", "ppf", "isf")
 FUNCTIONS += ("stop_loss", "expected_shortfall")
@@ -33,6 +37,7 @@ OF_A_LEVEL = ("ppf", "isf", "expected_shortfall")  # these take a probability
 MAX_DERIVATIVE = 200
 SECONDS = 45.0
 _NESTED_COST = 50_000
+_PROOF_TIME = 4  # times the usual limit
 _KINDS: dict[str, Kind] = {"pdf": "pdf", "cdf": "cdf", "sf": "sf", "pmf": "pmf", "ppf": "cdf", "isf": "sf"}
 
 Compute = Callable[[Model, Rounder, int], Estimate]
@@ -111,7 +116,8 @@ def solve(
 def evaluate(
     law: Definition, function: str, points: Any, digits: Any, method: Any, strict: bool, derivative: Any = 0
 ) -> Any:
-    route = checked_method(method)
+    chosen = checked_route(method)
+    route: Method = "auto" if chosen == "proof" else chosen
     order = whole_number(derivative, "derivative", 0, MAX_DERIVATIVE)
     kind = _KINDS.get(function.removeprefix("log"), "stop_loss")
 
@@ -136,9 +142,62 @@ def evaluate(
         def what() -> str:
             return f"{function}({text_of(x)[:40]}) of {shown(law)}"
 
+        if chosen == "proof":
+            return _proved(law, what, function, kind, x, order, digits, strict)
         return solve(law, what, compute, digits, strict, route, function in OF_A_LEVEL)
 
     return over(points, one)
+
+
+def checked_route(method: object) -> Method | Literal["proof"]:
+    if not (isinstance(method, str) and method.lower() == "proof"):
+        return checked_method(method)
+    require("flint", "proof", 'method="proof"', package="python-flint")
+    return "proof"
+
+
+def serves(stored: Value, method: object) -> bool:
+    """Whether a value that was computed before may stand for one by this method."""
+    route = checked_route(method)
+    if route == "proof":
+        return stored.proved
+    return route == "auto" or stored.method != ("post-widder" if route == "contour" else "contour")
+
+
+def _proved(
+    law: Definition, what: Callable[[], str], function: str, kind: Any, x: Exact, order: int, digits: Any, strict: bool
+) -> Value:
+    """The other routes serve only to guess a quantile."""
+    from ..proof import solve as proof
+    from ..proof.balls import working
+
+    def build(bits: int) -> Structure:
+        sharpness = 1 << (2 * bits).bit_length()
+        with working(sharpness):
+            return law._structures.get(sharpness, law._provable)
+
+    def guess() -> Real:
+        try:
+            return ctx.convert(evaluate(law, function, x, digits + 3, "auto", strict=True))
+        except ConvergenceError as error:
+            raise Unreachable(f"there is no estimate to prove: {str(error).splitlines()[0]}") from None
+
+    with exclusive():
+        digits = checked_digits(digits)
+        law._require_numbers()
+        if function in OF_A_LEVEL:
+            probability(x, Rounder(FIRST_SHARPNESS))
+        try:
+            with exclusive(chosen_limit() or _PROOF_TIME * time_limit(digits, "auto")):
+                if kind == "stop_loss":
+                    raise Unreachable(f"hpinv has no proof for {function}")
+                if function in OF_A_LEVEL:
+                    estimate = proof.quantile(build, kind, x, guess, goal_bits(digits))
+                else:
+                    estimate = proof.value(build, kind, x, order, function.startswith("log"), goal_bits(digits))
+        except Unreachable as stop:
+            estimate = failure(str(stop))
+        return deliver(estimate, digits, what, strict)
 
 
 def probability(p: Exact, rounded: Rounder) -> Fraction:

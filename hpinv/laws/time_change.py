@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from fractions import Fraction
-from typing import Any, SupportsIndex
+from typing import TYPE_CHECKING, Any, SupportsIndex
 
 from ..exponents.model import Model
 from ..exponents.subordinated import at_random_time
@@ -12,6 +12,9 @@ from ..numerics.pickling import Call, portable
 from .algebra import Terms
 from .definition import Definition, latex_of
 from .parameters import Rounder
+
+if TYPE_CHECKING:
+    from ..proof.nodes import Structure
 
 
 class TimeChange(Definition):
@@ -47,6 +50,10 @@ class TimeChange(Definition):
         from ..symbolic.symbols import bare_s, replaced, s
 
         return Model(Derived(respelt(replaced(exponent, {s: bare_s}), bare_s), bare_s, built.jumps))
+
+    def _provable(self) -> Structure:
+        law, time = (part._provable() for part in self._parameters.values())
+        return law.at_time(time)
 
     def _exponent_at_hand(self) -> Any:
         return _composed(*(part._exponent_at_hand() for part in self._parameters.values()))

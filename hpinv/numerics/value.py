@@ -26,10 +26,10 @@ class Value(mpmath.mpf):
     """An `mpmath.mpf` that prints its earned digits and says how it was obtained.
 
     Attributes:
-        error: an estimate of the absolute error. It is careful, but not a proof.
+        error: the absolute error. It is a rigorous bound if the value is `proved`, and otherwise a careful estimate.
         digits: the significant digits earned, at most those asked for.
         converged: whether all the digits asked for were earned.
-        method: "post-widder", "contour", "exact" for a limit, or "direct" where nothing had to be inverted.
+        method: "post-widder", "contour", "proof", "exact" for a limit, or "direct" where nothing had to be inverted.
         order: the highest Post-Widder order k_N, or None if Post-Widder did not run.
         precision: the working precision, in decimal digits.
 
@@ -46,6 +46,20 @@ class Value(mpmath.mpf):
     def __new__(cls, *arguments: Any, **options: Any) -> Any:
         # mpmath builds `type(x)(...)` in places. Such a number has earned nothing, so it is a plain mpf.
         return mpmath.mpf(*arguments, **options)
+
+    @property
+    def proved(self) -> bool:
+        """Whether `error` is a rigorous bound."""
+        return self.method == "proof"
+
+    @property
+    def interval(self) -> Any:
+        """value ± error as an `mpmath.iv.mpf`, rounded outward whatever `iv.prec` is."""
+        if self._mpf_ == libmp.fnan or self.error._mpf_ in (libmp.finf, libmp.fnan):
+            return mpmath.iv.make_mpf((libmp.fninf, libmp.finf))
+        bits, error = max(self._mpf_[3], math.ceil(self.digits * BITS_PER_DIGIT)) + 128, self.error._mpf_
+        ends = libmp.mpf_sub(self._mpf_, error, bits, "f"), libmp.mpf_add(self._mpf_, error, bits, "c")
+        return mpmath.iv.make_mpf(ends)
 
     def __str__(self) -> str:
         if not self._mpf_[1] and self.converged or self._mpf_ == libmp.fnan:
@@ -110,7 +124,7 @@ def to_value(estimate: Estimate, digits: int) -> Value:
     number = ctx.make_mpf(libmp.mpf_pos(estimate.value._mpf_, bits, "n"))
     error = estimate.error
     if number != estimate.value and ctx.isfinite(number):
-        error += ctx.ldexp(abs(number), -bits)
+        error = ctx.fadd(error, ctx.ldexp(ctx.make_mpf(libmp.mpf_abs(number._mpf_)), -bits), rounding="u")
     if not error:
         earned = digits
     elif error < abs(number):

@@ -15,7 +15,7 @@ from ..files.table.rows import Table
 from ..laws.law import Law
 from ..laws.parameters import Exact, Number, Rounder, number, parameter
 from ..laws.parse import as_law
-from ..laws.request import OF_A_LEVEL, checked_function, probability
+from ..laws.request import OF_A_LEVEL, checked_function, checked_route, probability, serves
 from ..numerics.containers import MASKED, is_container, listed, paired
 from ..numerics.context import octave
 from ..numerics.errors import InputError, shown
@@ -35,6 +35,7 @@ def check(
     atol: Number = 0,
     doubles: bool = True,
     digits: int | None = None,
+    method: Any = "auto",
     reference: Table | str | os.PathLike[str] | None = None,
     jobs: int = 1,
     executor: Executor | None = None,
@@ -50,8 +51,8 @@ def check(
         doubles: take each point as the nearest double, which is what the candidate saw. If False, points are
             exact, and a callable gets Fractions. The points of an hpinv table are always exact.
         digits: the digits of the references; by default six more than `rtol` needs, and at least 20.
-        reference: a stored table of this law. Its values are used wherever its points match.
-        jobs, executor: as for `table`.
+        reference: a stored table of this law. Its values are used wherever its points match, and its method serves.
+        method, jobs, executor: as for `table`.
         x_column, value_column, decimal: settle an ambiguous file. A column is a name, or a number from 1.
 
     >>> import math
@@ -68,7 +69,7 @@ def check(
         if digits is None
         else whole_number(digits, "digits", needed + 2, MAX_DIGITS)
     )
-    stored = _stored(law, reference)
+    stored, method = _stored(law, reference), checked_route(method)
     if isinstance(candidate, str | os.PathLike):
         if points is not None:
             raise InputError("a file has its own points; leave `points` out")
@@ -81,11 +82,13 @@ def check(
     known = {
         x: values[function]
         for x, values in stored or ()
-        if function in values and values[function].digits >= needed + 2
+        if function in values and values[function].digits >= needed + 2 and serves(values[function], method)
     }
     missing = [x for x in xs if x not in known]
     if missing:
-        known |= zip(missing, table(law, function, missing, digits=digits, jobs=jobs, executor=executor)[function])
+        known |= zip(
+            missing, table(law, function, missing, digits=digits, method=method, jobs=jobs, executor=executor)[function]
+        )
     rows = []
     for x, entry in zip(xs, results.entries):
         value = _called(candidate, float(x) if doubles else x) if callable(candidate) else entry.value

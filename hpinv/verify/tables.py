@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import copy
 import os
 import sys
 from collections.abc import Iterator
@@ -18,7 +17,7 @@ from ..files.table.rows import Row, Table
 from ..laws.law import Law
 from ..laws.parameters import Exact, Rounder, number, text_of
 from ..laws.parse import as_law
-from ..laws.request import OF_A_LEVEL, checked_function, chosen_limit, probability
+from ..laws.request import OF_A_LEVEL, checked_function, checked_route, chosen_limit, probability, serves
 from ..numerics.containers import MASKED, listed
 from ..numerics.context import exclusive
 from ..numerics.errors import InputError, shown
@@ -37,6 +36,7 @@ def table(
     points: Any,
     *,
     digits: int | None = None,
+    method: Any = "auto",
     jobs: int = 1,
     executor: Executor | None = None,
     doubles: bool = False,
@@ -48,6 +48,7 @@ def table(
 
     Args:
         functions: a name such as "pdf", a list of names, or names joined by commas.
+        method: as for a law's functions. Each value records the route that gave it.
         jobs: the number of local processes.
         executor: any `concurrent.futures.Executor`, or a Dask client. The result does not depend on where it ran.
         doubles: round the points to doubles first.
@@ -67,15 +68,15 @@ def table(
     pool = _executor(executor, count)
     with exclusive():
         plan = Table(repr(law), checked_digits(digits), names, ())
-        # A copy has not been asked for its formulas, and so takes the same route as a worker's would.
-        job = Job(copy.deepcopy(law), names, plan.digits, chosen_limit())
+        job = Job(law, names, plan.digits, chosen_limit(), checked_route(method))
         job.law.cdf(float("-inf"))  # refuses a law with free parameters before any file is touched
     with ExitStack() as stack:
         journal = None
         if output is not None:
             stack.enter_context(locked(output))
             journal = stack.enter_context(closing(Journal(output, plan, xs, overwrite)))
-        done = dict(journal.finished) if journal else {}
+        kept = journal.finished.items() if journal else ()
+        done = {x: row for x, row in kept if all(serves(value, method) for value in row.values.values())}
         missing = [x for x in dict.fromkeys(xs) if x not in done]
         if pool:
             batches = on_executor(job, missing, pool)

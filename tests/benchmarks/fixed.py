@@ -155,10 +155,10 @@ SUBJECTS = {
 }
 
 
-def draw(seed, most_digits):
+def draw(seed, most_digits, subjects=SUBJECTS):
     """The law's text, its reference, and a request."""
     rng = random.Random(seed)
-    subject = rng.choices(list(SUBJECTS), list(SUBJECTS.values()))[0](rng)
+    subject = rng.choices(list(subjects), list(subjects.values()))[0](rng)
     function, side = rng.choice(subject.functions), rng.choice(["ppf", "isf"])
     digits = round(5 * (min(most_digits, subject.most_digits) / 5) ** rng.random())
     decades = (

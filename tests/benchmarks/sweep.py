@@ -1,6 +1,9 @@
 """The accuracy sweep: random laws, points, digits and methods against independent references.
 
-    python -m tests.benchmarks.sweep --cases 5000 --jobs 2 [--laws applied|fixed]
+    python -m tests.benchmarks.sweep --cases 5000 --jobs 2 [--laws applied|fixed|proved|judged]
+
+With `proved`, the values are proofs, and an error figure that is too small is a false proof. With `judged`, the
+reference is a proof.
 
 The exit status is 0 if no digit is wrong, no error figure is too small, nothing crashes or is called invalid,
 and under 1% of cases are refused.
@@ -23,7 +26,7 @@ from mpmath import mp, mpf
 import hpinv
 from tests import mixtures as mix
 from tests import references as ref
-from tests.benchmarks import applied, composed, fixed
+from tests.benchmarks import applied, composed, fixed, provable
 
 FAULTS = ("WRONG", "OVERCONFIDENT", "REJECTED", "CRASHED")
 FUNCTIONS = (
@@ -104,7 +107,13 @@ class _Lattice(NamedTuple):
             return mix.lattice_quantile(self.law.reference, self.law.span, function, ref.real(level))
 
 
-DRAWS = {"composed": draw_composed, "applied": applied.draw, "fixed": fixed.draw}
+DRAWS = {
+    "composed": draw_composed,
+    "applied": applied.draw,
+    "fixed": fixed.draw,
+    "proved": provable.draw,
+    "judged": provable.draw_judged,
+}
 
 
 def run_case(seed, laws="composed", most_digits=100, announce=lambda case: None):

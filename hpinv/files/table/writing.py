@@ -46,6 +46,8 @@ def record(value: Value) -> dict[str, Any]:
         with exclusive(), precision(4 * value.digits + 128):
             number = ctx.convert(value)
             total = ctx.convert(value.error) + (abs(numerals.from_text(text) - number) if ctx.isfinite(number) else 0)
+            if value.proved and total:  # a bound must outlast the roundings below, and those of reading
+                total = total * (1 + 1e-6) + ctx.ldexp(abs(number), 16 - ctx.prec)
             figures, _, decade = numerals.text(total._mpf_, 8, min_fixed=1, max_fixed=0).partition("e")
         error = f"{Context(2, ROUND_UP).plus(Decimal(figures))}e{decade.lstrip('+') or 0}" if total else "0"
     status = CONVERGED if value.converged else NOT_CONVERGED

@@ -16,10 +16,10 @@ def may_be_a_sum(facts: Facts, x: Fraction) -> bool:
     """False if no jumps of fixed sizes can add up to x ≥ 0."""
     if not x or facts.steps is None:
         return True
-    return x >= facts.jump_range[0] and _may_add_up(facts.steps, x)
+    return x >= facts.jump_range[0] and may_add_up(facts.steps, x)
 
 
-def _may_add_up(steps: Sequence[Fraction], x: Fraction) -> bool:
+def may_add_up(steps: Sequence[Fraction], x: Fraction) -> bool:
     steps = [step for step in steps if step <= x]
     if not steps or x % (span := common_divisor(steps)):
         return False

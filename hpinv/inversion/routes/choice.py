@@ -40,7 +40,9 @@ def checked_method(method: object) -> Method:
         return "auto"
     if name == "contour":
         return "contour"
-    raise InputError(f"method must be 'auto', 'post-widder', 'contour' or a PostWidder(...), not {shown(method)}")
+    raise InputError(
+        f"method must be 'auto', 'post-widder', 'contour', 'proof' or a PostWidder(...), not {shown(method)}"
+    )
 
 
 def inversion(image: Image, x: Fraction, power: int, method: Method, terms: int = contour.MAX_TERMS) -> Task:

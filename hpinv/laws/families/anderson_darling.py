@@ -2,12 +2,17 @@
 
 from __future__ import annotations
 
+from typing import TYPE_CHECKING
+
 from ...exponents.analytic import Analytic, log_cosh
 from ...exponents.model import Model
 from ...numerics.context import Complex, Real, ctx
 from ...symbolic.forms.record import Formulas
 from ..law import Law
 from ..parameters import Rounder
+
+if TYPE_CHECKING:
+    from ...proof.nodes import Structure
 
 
 class AndersonDarling(Law):
@@ -22,6 +27,11 @@ class AndersonDarling(Law):
 
     def _build(self, rounded: Rounder) -> Model:
         return Model(_Product())
+
+    def _provable(self) -> Structure:
+        from ...proof import curves, nodes
+
+        return nodes.of(curves.AndersonDarling(0.5, 0, 2))
 
     def _formulas(self) -> Formulas:
         from sympy import cos, log, pi, sqrt

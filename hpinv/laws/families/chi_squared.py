@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Mapping, Set
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 from ...exponents.logarithms import Logarithms
 from ...exponents.model import Model
@@ -12,6 +12,9 @@ from ...numerics.errors import InputError
 from ...symbolic.forms.record import Formulas
 from ..law import Law
 from ..parameters import Exact, Rounder, parameter
+
+if TYPE_CHECKING:
+    from ...proof.nodes import Structure
 
 
 class ChiSquared(Law):
@@ -39,6 +42,19 @@ class ChiSquared(Law):
     def _build(self, rounded: Rounder) -> Model:
         rows = _rows(list(self._parameters.values()))
         return Model(Logarithms((rounded(df) / 2, rounded(nc) / 2, 2 * rounded(w)) for df, w, nc in rows))
+
+    def _provable(self) -> Structure:
+        from ...proof import curves, nodes
+        from ...proof.balls import ball
+
+        parts: list[nodes.Node] = []
+        for df, weight, noncentrality in _rows(list(self._parameters.values())):
+            scale = 2 * ball(weight)
+            parts += [curves.Logarithm(ball(df) / 2, 1, scale)] if df != 0 else []
+            parts += (
+                [nodes.from_zero(curves.Power(-1, -ball(noncentrality) / 2, 1, scale))] if noncentrality != 0 else []
+            )
+        return nodes.of(*parts)
 
     def _formulas(self) -> Formulas:
         from ...symbolic.forms.blocks import of_logarithm, of_power, summed

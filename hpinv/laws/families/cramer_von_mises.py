@@ -2,6 +2,9 @@
 
 from __future__ import annotations
 
+from fractions import Fraction
+from typing import TYPE_CHECKING
+
 from ...exponents.analytic import Analytic
 from ...exponents.model import Model
 from ...numerics.context import Complex, Real, ctx
@@ -9,6 +12,9 @@ from ...numerics.elementary import expm1
 from ...symbolic.forms.record import Formulas
 from ..law import Law
 from ..parameters import Rounder
+
+if TYPE_CHECKING:
+    from ...proof.nodes import Structure
 
 
 class CramerVonMises(Law):
@@ -23,6 +29,11 @@ class CramerVonMises(Law):
 
     def _build(self, rounded: Rounder) -> Model:
         return Model(_Product())
+
+    def _provable(self) -> Structure:
+        from ...proof import curves, nodes
+
+        return nodes.of(curves.LogBesselI(Fraction(1, 2), 0.5, 0, 2))
 
     def _formulas(self) -> Formulas:
         from sympy import log, sinh, sqrt

@@ -3,12 +3,16 @@
 from __future__ import annotations
 
 from fractions import Fraction
+from typing import TYPE_CHECKING
 
 from ...exponents.logarithms import Logarithms
 from ...exponents.model import Model
 from ...symbolic.forms.record import Formulas
 from ..law import Law
 from ..parameters import Number, Rounder, parameter
+
+if TYPE_CHECKING:
+    from ...proof.nodes import Structure
 
 
 class Gamma(Law):
@@ -24,6 +28,13 @@ class Gamma(Law):
     def _build(self, rounded: Rounder) -> Model:
         shape, scale = map(rounded, self._parameters.values())
         return Model(Logarithms([(shape, Fraction(0), scale)]))
+
+    def _provable(self) -> Structure:
+        from ...proof import curves, nodes
+        from ...proof.balls import ball
+
+        shape, scale = map(ball, self._parameters.values())
+        return nodes.of(curves.Logarithm(shape, 1, scale))
 
     def _formulas(self) -> Formulas:
         from ...symbolic.forms.blocks import of_logarithm

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from fractions import Fraction
+from typing import TYPE_CHECKING
 
 from ...exponents.analytic import Analytic
 from ...exponents.base import Costs
@@ -13,6 +14,9 @@ from ...numerics.context import Complex, Real, ctx, octave, precision, real, rou
 from ...symbolic.forms.record import Formulas
 from ..law import Law
 from ..parameters import Number, Rounder, parameter
+
+if TYPE_CHECKING:
+    from ...proof.nodes import Structure
 
 
 class GeneralizedInverseGaussian(Law):
@@ -28,6 +32,15 @@ class GeneralizedInverseGaussian(Law):
     def _build(self, rounded: Rounder) -> Model:
         p, b, scale = map(rounded, self._parameters.values())
         return Model(rescaled(_Bessel(p, b), 2 * scale / b, Fraction(1)))
+
+    def _provable(self) -> Structure:
+        from ...proof import curves, nodes
+        from ...proof.balls import ball, sign
+
+        p, b, scale = self._parameters.values()
+        square, stretch = ball(b) ** 2, 2 * ball(b) * ball(scale)
+        gamma = [curves.Logarithm(ball(p), square, stretch)] if sign(p) > 0 else []
+        return nodes.of(nodes.from_zero(nodes.Sum([curves.LogBesselK(p, 1, square, stretch), *gamma])))
 
     def _formulas(self) -> Formulas:
         from sympy import besselk, log, sqrt

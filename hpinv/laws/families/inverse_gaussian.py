@@ -3,12 +3,16 @@
 from __future__ import annotations
 
 from fractions import Fraction
+from typing import TYPE_CHECKING
 
 from ...exponents.model import Model
 from ...exponents.power import Power
 from ...symbolic.forms.record import Formulas
 from ..law import Law
 from ..parameters import Number, Rounder, parameter
+
+if TYPE_CHECKING:
+    from ...proof.nodes import Structure
 
 
 class InverseGaussian(Law):
@@ -20,6 +24,13 @@ class InverseGaussian(Law):
     def _build(self, rounded: Rounder) -> Model:
         mean, shape = map(rounded, self._parameters.values())
         return Model(Power(shape / mean, Fraction(1, 2), Fraction(1), 2 * mean**2 / shape))
+
+    def _provable(self) -> Structure:
+        from ...proof import curves, nodes
+        from ...proof.balls import ball
+
+        mean, shape = map(ball, self._parameters.values())
+        return nodes.of(nodes.from_zero(curves.Power(Fraction(1, 2), shape / mean, 1, 2 * mean**2 / shape)))
 
     def _formulas(self) -> Formulas:
         from ...symbolic.forms.blocks import of_power

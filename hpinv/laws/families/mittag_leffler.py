@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from fractions import Fraction
+from typing import TYPE_CHECKING
 
 from ...exponents.logarithms import Logarithms
 from ...exponents.model import Model
@@ -11,6 +12,9 @@ from ...exponents.subordinated import at_random_time
 from ...symbolic.forms.record import Formulas
 from ..law import Law
 from ..parameters import Number, Rounder, parameter
+
+if TYPE_CHECKING:
+    from ...proof.nodes import Structure
 
 
 class MittagLeffler(Law):
@@ -28,6 +32,14 @@ class MittagLeffler(Law):
         (alpha, scale), zero, one = map(rounded, self._parameters.values()), Fraction(0), Fraction(1)
         stable = Model(shift=scale) if alpha == 1 else Model(Power(one, alpha, zero, scale))
         return at_random_time(stable, Model(Logarithms([(one, zero, one)])))
+
+    def _provable(self) -> Structure:
+        from ...proof import curves, nodes
+        from ...proof.balls import ball
+
+        alpha, scale = self._parameters.values()
+        stable = nodes.Structure((), scale) if alpha == 1 else nodes.of(curves.Power(alpha, 1, 0, ball(scale)))
+        return stable.at_time(nodes.of(curves.Logarithm(1, 1)))
 
     def _formulas(self) -> Formulas:
         from sympy import log

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import operator
 from fractions import Fraction
+from typing import TYPE_CHECKING
 
 from ...exponents.logarithms import Logarithms
 from ...exponents.model import Model
@@ -11,6 +12,9 @@ from ...exponents.subordinated import at_random_time
 from ...symbolic.forms.record import Formulas
 from ..law import Law
 from ..parameters import Number, Rounder, arithmetic, parameter
+
+if TYPE_CHECKING:
+    from ...proof.nodes import Structure
 
 
 class NegativeBinomial(Law):
@@ -29,6 +33,14 @@ class NegativeBinomial(Law):
         odds, one = rounded(arithmetic(operator.sub, Fraction(1), p)) / rounded(p), Fraction(1)
         clock = Model(Logarithms([(rounded(r), Fraction(0), odds)])) if odds else Model()
         return at_random_time(Model(atoms={one: one}), clock)
+
+    def _provable(self) -> Structure:
+        from ...proof import curves, nodes
+        from ...proof.balls import ball
+
+        r, p = self._parameters.values()
+        clock = nodes.of(curves.Logarithm(ball(r), 1, ball((1 - p) / p))) if p != 1 else nodes.of()
+        return nodes.of_jumps({1: 1}).at_time(clock)
 
     def _formulas(self) -> Formulas:
         from sympy import exp, log, polylog

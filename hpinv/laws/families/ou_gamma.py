@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import math
 from fractions import Fraction
+from typing import TYPE_CHECKING
 
 from ...exponents.base import Costs, Exponent
 from ...exponents.combine import rescaled
@@ -16,6 +17,9 @@ from ...symbolic.forms.record import Formulas
 from ..law import Law
 from ..parameters import Number, Rounder, parameter
 
+if TYPE_CHECKING:
+    from ...proof.nodes import Structure
+
 
 class OUGamma(Law):
     """∫ e^(−t/eta) dL(t) for a gamma process of shape kappa and scale theta: φ(s) = −eta·kappa·Li₂(−theta·s)."""
@@ -26,6 +30,13 @@ class OUGamma(Law):
     def _build(self, rounded: Rounder) -> Model:
         eta, kappa, theta = map(rounded, self._parameters.values())
         return Model(rescaled(_Dilogarithm(), theta, eta * kappa))
+
+    def _provable(self) -> Structure:
+        from ...proof import curves, nodes
+        from ...proof.balls import ball
+
+        eta, kappa, theta = map(ball, self._parameters.values())
+        return nodes.of(curves.Dilogarithm(eta * kappa, 0, theta))
 
     def _formulas(self) -> Formulas:
         from sympy import expint, factorial, hyper, polylog

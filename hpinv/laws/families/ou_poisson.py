@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from fractions import Fraction
+from typing import TYPE_CHECKING
 
 from ...exponents.model import Model
 from ...exponents.truncated import Term, Truncated
@@ -11,6 +12,9 @@ from ...quadrature.segment import Piece
 from ...symbolic.forms.record import Formulas
 from ..law import Law
 from ..parameters import Number, Rounder, parameter
+
+if TYPE_CHECKING:
+    from ...proof.nodes import Structure
 
 
 class OUPoisson(Law):
@@ -23,6 +27,11 @@ class OUPoisson(Law):
         eta, zero, one = rounded(self._parameters["eta"]), Fraction(0), Fraction(1)
         piece = Piece(lambda u: real(eta) / u, zero, one, continued=lambda u: real(eta) / u)
         return Model(Truncated([piece], [Term(eta, -one, zero, zero, one)]))
+
+    def _provable(self) -> Structure:
+        from ...proof import terms
+
+        return terms.of_terms([terms.Term(self._parameters["eta"], -1, 0, 0, 1)])
 
     def _formulas(self) -> Formulas:
         from ...symbolic.forms.blocks import of_term

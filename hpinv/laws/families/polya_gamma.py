@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from fractions import Fraction
+from typing import TYPE_CHECKING
 
 from ...exponents.analytic import Analytic, log_cosh
 from ...exponents.combine import rescaled
@@ -11,6 +12,9 @@ from ...numerics.context import Complex, Real, ctx, octave, real
 from ...symbolic.forms.record import Formulas
 from ..law import Law
 from ..parameters import Number, Rounder, parameter
+
+if TYPE_CHECKING:
+    from ...proof.nodes import Structure
 
 
 class PolyaGamma(Law):
@@ -26,6 +30,13 @@ class PolyaGamma(Law):
     def _build(self, rounded: Rounder) -> Model:
         h, z = map(rounded, self._parameters.values())
         return Model(rescaled(_Tilted(abs(z) / 2), Fraction(1), h))
+
+    def _provable(self) -> Structure:
+        from ...proof import curves, nodes
+        from ...proof.balls import ball
+
+        h, z = map(ball, self._parameters.values())
+        return nodes.of(nodes.from_zero(curves.LogBesselI(Fraction(-1, 2), h, z * z / 4, 0.5)))
 
     def _formulas(self) -> Formulas:
         from sympy import cosh, log, sqrt

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import re
 from fractions import Fraction
+from typing import TYPE_CHECKING
 
 from ...exponents.model import Model
 from ...exponents.power import Power
@@ -12,6 +13,9 @@ from ...numerics.errors import InputError, shown
 from ...symbolic.forms.record import Formulas
 from ..law import Law
 from ..parameters import Number, Rounder, parameter, text_of
+
+if TYPE_CHECKING:
+    from ...proof.nodes import Structure
 
 
 class Stable(Law):
@@ -48,6 +52,13 @@ class Stable(Law):
     def _build(self, rounded: Rounder) -> Model:
         alpha, scale = map(rounded, self._parameters.values())
         return Model(Power(Fraction(1), alpha, Fraction(0), scale))
+
+    def _provable(self) -> Structure:
+        from ...proof import curves, nodes
+        from ...proof.balls import ball
+
+        alpha, scale = self._parameters.values()
+        return nodes.of(curves.Power(alpha, 1, 0, ball(scale)))
 
     def _formulas(self) -> Formulas:
         from ...symbolic.forms.blocks import of_power

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Mapping
 from fractions import Fraction
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 from ...exponents.model import Model
 from ...exponents.power import Power
@@ -13,6 +13,9 @@ from ...numerics.errors import InputError
 from ...symbolic.forms.record import Formulas
 from ..law import Law
 from ..parameters import Rounder, parameter
+
+if TYPE_CHECKING:
+    from ...proof.nodes import Structure
 
 
 class StableMixture(Law):
@@ -56,6 +59,17 @@ class StableMixture(Law):
         from ..user.measure.mixing import pieces
 
         return Model(StableIndices(pieces(p, rounded)))
+
+    def _provable(self) -> Structure:
+        from ...proof import curves, nodes
+        from ...proof.balls import ball
+
+        p = self._parameters["p"]
+        if self._is_discrete:
+            return nodes.of(*(curves.Power(alpha, ball(weight)) for alpha, weight in p.items() if weight != 0))
+        from ...proof.integrals import StableIndices
+
+        return nodes.of(StableIndices(p))
 
     def _formulas(self) -> Formulas:
         from ...symbolic.forms.blocks import of_power, summed

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import operator
 from fractions import Fraction
+from typing import TYPE_CHECKING
 
 from ...exponents.logarithms import Logarithms
 from ...exponents.model import Model
@@ -15,6 +16,9 @@ from ...numerics.exact import MAX_OCTAVES
 from ...symbolic.forms.record import Formulas
 from ..law import Law
 from ..parameters import Number, Rounder, arithmetic, parameter
+
+if TYPE_CHECKING:
+    from ...proof.nodes import Structure
 
 _NARROW = 64  # the shape of claims that make a deep comb, and are better summed by their number
 
@@ -50,6 +54,19 @@ class Tweedie(Law):
         if alpha > -_NARROW:
             return Model(Power(weight, alpha, Fraction(1), scale))
         return at_random_time(Model(Logarithms([(-alpha, Fraction(0), scale)])), Model(atoms={Fraction(1): -weight}))
+
+    def _provable(self) -> Structure:
+        from ...proof import curves, nodes
+        from ...proof.balls import ball
+
+        mean, dispersion, power = self._parameters.values()
+        if power == 1:
+            return nodes.of_jumps({dispersion: mean / dispersion})
+        scale = ball(dispersion * (power - 1)) * ball(mean) ** ball(power - 1)
+        if power == 2:
+            return nodes.of(curves.Logarithm(1 / ball(dispersion), 1, scale))
+        alpha = (power - 2) / (power - 1)
+        return nodes.of(nodes.from_zero(curves.Power(alpha, ball(mean / alpha) / scale, 1, scale)))
 
     def _formulas(self) -> Formulas:
         from sympy import Eq, Piecewise, piecewise_fold

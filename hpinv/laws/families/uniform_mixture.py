@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import math
 from fractions import Fraction
+from typing import TYPE_CHECKING
 
 from ...exponents.base import Costs, Exponent
 from ...exponents.facts import Facts, of_density
@@ -15,6 +16,9 @@ from ...symbolic.forms.record import Formulas
 from ..law import Law
 from ..parameters import Rounder
 
+if TYPE_CHECKING:
+    from ...proof.nodes import Structure
+
 
 class UniformMixture(Law):
     """φ(s) = ∫₀¹ s^α dα = (s − 1)/log s. It has no finite moment of any positive order."""
@@ -24,6 +28,11 @@ class UniformMixture(Law):
 
     def _build(self, rounded: Rounder) -> Model:
         return Model(_Uniform())
+
+    def _provable(self) -> Structure:
+        from ...proof import curves, nodes
+
+        return nodes.of(curves.Uniform())
 
     def _formulas(self) -> Formulas:
         from sympy import Integral, Symbol, ff, log

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Callable
 from fractions import Fraction
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import sympy
 
@@ -29,6 +29,9 @@ from .exponent.measure import measure_of
 from .exponent.parts import Parts, taken_apart
 from .exponent.residue import without_residue
 from .variables import in_variable
+
+if TYPE_CHECKING:
+    from ...proof.nodes import Structure
 
 
 def from_exponent(phi: Any, variable: Any = None) -> Law:
@@ -79,6 +82,11 @@ class ExponentLaw(Law):
         exponents += self._written(rounded) if rest != 0 else []
         rates = {rounded(jump): rounded(rate) for jump, rate in atoms.items()}
         return Model(*exponents, atoms=rates, shift=rounded(drift))
+
+    def _provable(self) -> Structure:
+        from ...proof.pick import of_exponent
+
+        return of_exponent(self._parameters["phi"], s)
 
     def _written(self, rounded: Rounder) -> list[Exponent]:
         return [rescaled(formula, rounded(unit), Fraction(1)) for formula, unit in self._rests]

@@ -4,14 +4,14 @@ from __future__ import annotations
 
 import math
 from collections.abc import Callable
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import sympy
 
 from ...exponents.formula import Derived
 from ...exponents.model import Model
 from ...numerics.context import exclusive
-from ...numerics.errors import InputError, shown
+from ...numerics.errors import InputError, Unreachable, shown
 from ...numerics.exact import is_sympy
 from ...numerics.memo import cached
 from ...symbolic.facts.pieces import Part, split, unswitched
@@ -27,6 +27,9 @@ from .measure import to_exponent
 from .measure.closed_forms import closed_form
 from .measure.densities import Wrapped
 from .variables import in_variable
+
+if TYPE_CHECKING:
+    from ...proof.nodes import Structure
 
 _ROUTES = ("auto", "symbolic", "quadrature")
 _QUADRATURE_BITS = 1024  # past about 110 digits, waiting for sympy is cheaper than quadrature
@@ -193,6 +196,15 @@ class LevyLaw(Law):
         if formula is None:
             return model
         return self._models.get((rounded.bits, formula), lambda: (_with_formula(model, formula), False))[0]
+
+    def _provable(self) -> Structure:
+        from ...proof.measures import of_density
+        from ...proof.nodes import Structure, of_jumps
+
+        density, _, support, atoms, drift, _ = self._symbols()
+        if isinstance(density, Wrapped):
+            raise Unreachable("a density that is a callable has no structure to prove anything from")
+        return of_density(density, *support).plus(of_jumps(atoms or {})).plus(Structure((), drift))
 
     def _build(self, rounded: Rounder) -> Model:
         density, _, (low, high), atoms, drift, route = self._parameters.values()

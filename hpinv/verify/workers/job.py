@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import pickle
 from collections.abc import Generator
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 from ...files.table.rows import Row
 from ...laws.law import Law
@@ -23,6 +23,7 @@ class Job(NamedTuple):
     functions: tuple[str, ...]
     digits: int
     seconds: float | None
+    method: Any = "auto"
 
     def row(self, x: Exact) -> Row:
         with limited_to(self.seconds):
@@ -30,7 +31,7 @@ class Job(NamedTuple):
 
     def _value(self, function: str, x: Exact) -> Value:
         try:
-            return getattr(self.law, function)(x, digits=self.digits)
+            return getattr(self.law, function)(x, digits=self.digits, method=self.method)
         except ConvergenceError as error:
             return error.best
 
