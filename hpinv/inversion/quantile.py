@@ -168,7 +168,7 @@ def _polished(search: Level, x: Fraction, shift: Fraction, bits: int, known: int
     """Each step doubles the bits. The error is the last step in full, so it holds near a kink too."""
     sign = 1 if search.kind == "cdf" else -1
     best = failure(_NO_NEWTON)
-    density, density_bits = None, 0
+    density, density_bits, start = None, 0, x
     for _ in range(most):
         try:
             is_fresh = density is None or density_bits < known - 8
@@ -188,7 +188,9 @@ def _polished(search: Level, x: Fraction, shift: Fraction, bits: int, known: int
             working = max(ROUGH_BITS, min(final, 2 * known + 4))
             found = search.at(search.kind, x, working)
         except Unreachable as stop:
-            return replace(best, cause=str(stop))
+            check_time()
+            # From a stretch with next to no mass, a step may leap to where nothing can be computed.
+            return replace(best, cause=str(stop)) if x < 4 * start else failure(_NO_NEWTON)
         with precision(max(working, bits) + 48 + max(0, mag(density * real(x) / real(search.p)))):
             gap = real(search.p) - found.value
             step = sign * gap / density

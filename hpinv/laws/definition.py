@@ -123,9 +123,16 @@ class Definition(ABC):
                 f"Fix them first, as in .subs({{'{names[0]}': 2}})"
             )
 
+    def _structure(self, bits: int) -> Structure:
+        """With balls that are sharp to twice so many bits or more."""
+        from ..proof.balls import working
+
+        sharpness = 1 << (2 * bits).bit_length()
+        with working(sharpness):
+            return self._structures.get(sharpness, self._provable)
+
     @cached
     def _structures(self) -> Memo[Structure]:
-        """By the bits of their balls."""
         return Memo(4)
 
     def _usual_model(self) -> Model:

@@ -9,7 +9,7 @@ from contextlib import contextmanager, suppress
 from contextvars import ContextVar
 from dataclasses import replace
 from fractions import Fraction
-from typing import TYPE_CHECKING, Any, Literal
+from typing import Any, Literal
 
 from ..bridges.optional import require
 from ..exponents.model import Model
@@ -27,9 +27,6 @@ from ..numerics.exact import checked_digits, whole_number
 from ..numerics.value import Value, deliver, goal_bits
 from .definition import FIRST_SHARPNESS, Definition
 from .parameters import Exact, Number, Rounder, arithmetic, number, text_of
-
-if TYPE_CHECKING:
-    from ..proof.nodes import Structure
 
 FUNCTIONS: tuple[str, ...] = ("pdf", "pmf", "cdf", "sf", "logpdf", "logpmf", "logcdf", "logsf", "ppf", "isf")
 FUNCTIONS += ("stop_loss", "expected_shortfall")
@@ -143,7 +140,9 @@ def evaluate(
             return f"{function}({text_of(x)[:40]}) of {shown(law)}"
 
         if chosen == "proof":
-            return _proved(law, what, function, kind, x, order, digits, strict)
+            with exclusive():
+                wanted = checked_digits(digits)
+                return deliver(_proved(law, function, kind, x, order, wanted), wanted, what, strict)
         return solve(law, what, compute, digits, strict, route, function in OF_A_LEVEL)
 
     return over(points, one)
@@ -164,17 +163,9 @@ def serves(stored: Value, method: object) -> bool:
     return route == "auto" or stored.method != ("post-widder" if route == "contour" else "contour")
 
 
-def _proved(
-    law: Definition, what: Callable[[], str], function: str, kind: Any, x: Exact, order: int, digits: Any, strict: bool
-) -> Value:
+def _proved(law: Definition, function: str, kind: Kind, x: Exact, order: int, digits: int) -> Estimate:
     """The other routes serve only to guess a quantile."""
     from ..proof import solve as proof
-    from ..proof.balls import working
-
-    def build(bits: int) -> Structure:
-        sharpness = 1 << (2 * bits).bit_length()
-        with working(sharpness):
-            return law._structures.get(sharpness, law._provable)
 
     def guess() -> Real:
         try:
@@ -182,22 +173,18 @@ def _proved(
         except ConvergenceError as error:
             raise Unreachable(f"there is no estimate to prove: {str(error).splitlines()[0]}") from None
 
-    with exclusive():
-        digits = checked_digits(digits)
-        law._require_numbers()
-        if function in OF_A_LEVEL:
-            probability(x, Rounder(FIRST_SHARPNESS))
-        try:
-            with exclusive(chosen_limit() or _PROOF_TIME * time_limit(digits, "auto")):
-                if kind == "stop_loss":
-                    raise Unreachable(f"hpinv has no proof for {function}")
-                if function in OF_A_LEVEL:
-                    estimate = proof.quantile(build, kind, x, guess, goal_bits(digits))
-                else:
-                    estimate = proof.value(build, kind, x, order, function.startswith("log"), goal_bits(digits))
-        except Unreachable as stop:
-            estimate = failure(str(stop))
-        return deliver(estimate, digits, what, strict)
+    law._require_numbers()
+    try:
+        with exclusive(chosen_limit() or _PROOF_TIME * time_limit(digits, "auto")):
+            if function in OF_A_LEVEL:
+                probability(x, Rounder(FIRST_SHARPNESS))
+            if kind == "stop_loss":
+                return failure(f"hpinv has no proof for {function}")
+            if function in OF_A_LEVEL:
+                return proof.quantile(law._structure, kind, x, guess, goal_bits(digits))
+            return proof.value(law._structure, kind, x, order, function.startswith("log"), goal_bits(digits))
+    except Unreachable as stop:
+        return failure(str(stop))
 
 
 def probability(p: Exact, rounded: Rounder) -> Fraction:

@@ -88,24 +88,23 @@ class Delayed(Contour):
         return self._common(s) * sum(weight * (s * room).exp() for _, (weight, room) in terms)
 
     def _late(self, s: Ball) -> Ball:
-        common, total, weights = self._common(s), acb(0), self._weights(s)
+        common, total = self._common(s), acb(0)
         if not common.is_finite():
             return common
         allowed = self.tolerance / (256 * common.abs_upper() * abs(s))
-        for j in count():
-            if j >= self._early and not (left := self._from(j, s)) > allowed:
-                return common * (total + around_zero(left))
-            weight, room = next(weights)
-            total += weight * (s * room).exp() if j >= self._early else 0
-        raise AssertionError
+        for j, (weight, room) in enumerate(self._weights(s)):
+            if j >= self._early:
+                if not (left := self._from(j, s)) > allowed:
+                    break
+                total += weight * (s * room).exp()
+        return common * (total + around_zero(left))
 
     def _from(self, j: int, box: Ball, factors: int | None = None) -> Ball:
         """At least the sum of the terms from the j-th on that have so many factors or more, as by default all have."""
         (k, room), real = self._delay(j), box.real.lower().min(self.c)
         factors, size = factors or -(-k // max(self._steps)), self.echoes(box.imag.lower(), real)
-        return (self.x * real + room * (box.real.lower() - real) + size).exp() * (
-            size**factors / arb.fac_ui(factors)
-        ).min(1)
+        share = (size**factors / arb.fac_ui(factors)).min(1)
+        return (self.x * real + room * (box.real.lower() - real) + size).exp() * share
 
     def _bound(self, box: Ball, analytic: bool) -> Ball:
         low, away = box.imag.lower(), (self.c - box.real.lower()).max(0)

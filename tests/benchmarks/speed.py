@@ -1,6 +1,6 @@
 """hpinv beside `mpmath.invertlaplace`, at equal correct digits, in one run.
 
-    python -m tests.benchmarks.speed [paper easy many quadrature hard jobs start growth]
+    python -m tests.benchmarks.speed [paper easy many quadrature hard jobs start growth proofs]
 
 The peer gets its fastest method, at the lowest precision that is right. hpinv gets a new law and a new
 point for every timing, so that nothing comes from its caches.
@@ -226,8 +226,29 @@ def growth():
         print(f"| {name} | {' | '.join(cells)} |", flush=True)
 
 
+FAMILIES = [
+    *[*EASY, "ChiSquared(1, weights=[0.6, 0.3, 0.1])", "TemperedStable(0.7, 2)", "StableMixture(2*alpha)"],
+    *["UniformMixture()", "OUGamma(1, 1)", "OUPoisson(1)", "Poisson(3)", "NegativeBinomial(2.5, 0.2)"],
+    *["Tweedie(5, 1, 1.5)", "PolyaGamma(2.7, 1.3)", "GeneralizedInverseGaussian(1, 3)", "MittagLeffler(0.9)"],
+    *["AndersonDarling()", "CramerVonMises()"],
+]
+
+
+def proofs():
+    """The median over five points of `cdf`, at 30 digits."""
+    print("| Law | `auto` | `proof` | Ratio |\n|---|---|---|---|")
+    for text in FAMILIES:
+        points = [Fraction(RNG.randint(1100, 4000), 1000) for _ in range(5)]
+        auto, proof = (
+            statistics.median(timed(hpinv.parse(text).cdf, x, digits=30, method=method)[0] for x in points)
+            for method in ("auto", "proof")
+        )
+        print(f"| `{text}` | {1000 * auto:.1f} ms | {1000 * proof:.1f} ms | {proof / auto:.1f} |")
+    print(f"{MEASURE}, 15 digits: {timed(hpinv.parse(MEASURE).pdf, 1, digits=15, method='proof')[0]:.1f} s")
+
+
 def main():
-    parts = {part.__name__: part for part in (growth, paper, easy, many, quadrature, jobs, start, hard)}
+    parts = {part.__name__: part for part in (growth, paper, easy, many, quadrature, jobs, start, hard, proofs)}
     parser = argparse.ArgumentParser(description=__doc__, formatter_class=argparse.RawDescriptionHelpFormatter)
     parser.add_argument("parts", nargs="*", help=f"any of {', '.join(parts)}; all by default")
     print(f"Python {sys.version.split()[0]}, mpmath {mpmath.__version__} on {mpmath.libmp.BACKEND}")

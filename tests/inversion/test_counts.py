@@ -83,3 +83,11 @@ def test_the_atoms_of_a_law_with_a_density():
     law = from_levy("exp(-u)/10", atoms={2: 3})
     ref.assert_right(law.pmf(4), ref.settled(lambda: mp.exp(-mpf(1) / 10) * ref.poisson(3, 2), 15), 15)
     assert law.pmf(3) == 0 == Gamma(2).pmf(0) == (Gamma(2) + Poisson(1)).pmf(1) and law.ppf("0.3") == 4
+
+
+def test_a_quantile_just_below_a_plateau():
+    """Below 1, the count is 0."""
+    x = (NegativeBinomial("7.7", "25/32") + Gamma(51, "9/1300")).ppf("0.14944563", digits=12)
+    with mp.workdps(40):
+        level = mpf("0.14944563") / (mpf(25) / 32) ** mpf("7.7")
+        ref.assert_right(x, mp.findroot(lambda y: ref.GammaLaw(51, "9/1300").cdf(y) - level, ("0.68", "0.69")), 12)

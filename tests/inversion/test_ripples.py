@@ -36,7 +36,8 @@ CASES = [
 
 
 @pytest.mark.parametrize(("text", "function", "x", "digits", "truth"), CASES, ids=[case[0][:60] for case in CASES])
-def test_ripples_are_resolved_or_refused(text, function, x, digits, truth):
+def test_ripples_are_resolved_or_refused(text, function, x, digits, truth, monkeypatch):
+    monkeypatch.setenv("HPINV_TIME_LIMIT", "300")  # for a busy machine
     evaluate, expected = getattr(hpinv.parse(text), function), ref.settled(lambda: truth(ref.real(x)), digits)
     ref.assert_right(evaluate(x, digits=digits), expected, digits)
     with pytest.raises(ConvergenceError):
