@@ -8,8 +8,8 @@ from functools import cache, partial
 
 from ..exponents.model import Model
 from ..exponents.subordinated import Subordinated
-from ..numerics.context import Real, ctx, fraction, mag, precision
-from ..numerics.errors import Unknown
+from ..numerics.context import Real, check_time, ctx, fraction, mag, precision
+from ..numerics.errors import Unknown, Unreachable
 from ..numerics.estimate import Estimate, Task, exactly, first_to_succeed, rational
 from .continuous import continuous, gap_start, is_damped, plain, trial_terms
 from .counts import listing
@@ -110,7 +110,11 @@ class Dispatch:
         def whole(terms: int) -> Task:
             return plain(model.jumps, "pdf" if kind == "pmf" else kind, x, self._derivative, self._method, terms)
 
-        trial = whole(_TRIAL_TERMS)
+        try:
+            trial = whole(_TRIAL_TERMS)
+        except Unreachable:  # just past the smallest claim, the whole law's saddle is out of reach
+            check_time()
+            return Task(atom(count.jumps).guess, mixture.attempt)
         if kind == "pmf" or not model.spread.has_jumps:
             return Task(min(trial.guess, ctx.one), mixture.attempt)
         is_smooth = not model.jumps.facts.edges and law.jumps.facts.is_complete

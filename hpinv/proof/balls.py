@@ -121,9 +121,9 @@ def enclosed(expr: Any, at: Ball = None, analytic: bool = False) -> Ball:
     return getattr(rest[0], method)(first) if rest else getattr(first, method)()
 
 
-def steady(compute: Callable[[], Ball], most: int = _MOST_BITS) -> Ball:
+def steady(compute: Callable[[], Ball], most: int = _MOST_BITS, more: int = 16) -> Ball:
     """A function of exact numbers, at the precision that it takes to be tight at the working one."""
-    wanted, more = bits_in_use(), 16
+    wanted = bits_in_use()
     while True:
         with working(wanted + more):
             value = compute()

@@ -148,7 +148,9 @@ class LogBesselK(Curve):
         """Bessel's series would amplify the width of z, which the derivative in w bounds better."""
         w = z.sqrt()
         middle, steepest = w.mid(), (1 + 1 / abs(w)) * (abs(w) / w.real) ** 2
-        return steady(lambda: self._of_root(middle), 2 * bits_in_use()) + around_zero(abs(w - middle) * steepest)
+        lost = 3 * int(float(middle.real)) if 0 < middle.real < bits_in_use() else 0  # by a series that cancels
+        value = steady(lambda: self._of_root(middle), 2 * bits_in_use(), 24 + lost * (abs(middle) < bits_in_use() / 2))
+        return value + around_zero(abs(w - middle) * steepest)
 
     def _of_root(self, w: Ball) -> Ball:
         lowest = w.bessel_k(self._first, scaled=True)

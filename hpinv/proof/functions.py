@@ -31,10 +31,10 @@ def enclosure(parts: Sequence[Node], kind: Kind, x: Exact, derivative: int, goal
     counts, others = [part for part in parts if part.steps], [part for part in parts if not part.steps]
     if sign(x) < 0 or not parts:
         return arb({"cdf": sign(x) >= 0, "sf": sign(x) < 0, "pmf": x == 0}.get(kind, False) * 1)
-    if total := next((part for part in parts if part.claims), None):
-        assert total.claims
-        rest = [part for part in parts if part is not total]
-        return _Mixture([total.claims[0]], total.claims[1], rest, kind, x, derivative, goal).total()
+    for place, part in enumerate(parts):  # by place, since independent copies may be one object
+        if part.claims:
+            rest = [*parts[:place], *parts[place + 1 :]]
+            return _Mixture([part.claims[0]], part.claims[1], rest, kind, x, derivative, goal).total()
     if kind == "pdf" and not others:
         return arb(0)
     if x == 0:
@@ -48,8 +48,7 @@ def enclosure(parts: Sequence[Node], kind: Kind, x: Exact, derivative: int, goal
         return _of_a_count(counts, span, kind, x, goal)
     if counts:
         first = counts if span_of(counts) else counts[:1]
-        rest = [part for part in parts if part not in first]
-        return _Mixture(first, _UNIT, rest, kind, x, derivative, goal).total()
+        return _Mixture(first, _UNIT, counts[len(first) :] + others, kind, x, derivative, goal).total()
     if kind == "pdf" and _is_in_a_gap(parts, x):
         return arb(0)
     power = derivative if kind == "pdf" else -1
@@ -69,7 +68,7 @@ def _at_zero(parts: Sequence[Node], kind: Kind, derivative: int) -> Ball:
             return arb(0)
         raise Unprovable("the density is not shown to be continuous at the lower end of a part of the law")
     limits: list[Ball] = [part.limit() for part in parts]
-    if any(limit is not None and not limit.is_finite() for limit in limits):
+    if any(limit is INFINITY for limit in limits):
         return arb(int(kind == "sf"))
     if any(limit is None for limit in limits):
         raise Unprovable("the rate of all jumps, and so the atom, does not follow from the law's structure")

@@ -80,7 +80,7 @@ class Node(ABC):
         return None
 
     def limit(self) -> Ball | None:
-        """φ(∞), if it is known."""
+        """φ(∞), if it is known: a finite ball, or the very object INFINITY."""
         return None
 
     @property
@@ -118,8 +118,9 @@ class Sum(Node):
         return total
 
     def limit(self) -> Ball | None:
-        total = self._total([part.limit() for part in self.parts])
-        return total if total is not None and (total.is_finite() or total > 0) else None
+        limits = [part.limit() for part in self.parts]
+        total = self._total(limits)
+        return INFINITY if total is not None and any(limit is INFINITY for limit in limits) else total
 
     def _total(self, values: Sequence[Ball]) -> Ball | None:
         return None if any(value is None for value in values) else sum(values, arb(self._constant))
@@ -157,7 +158,7 @@ class Scaled(Node):
 
     def limit(self) -> Ball | None:
         own = self._node.limit()
-        return None if own is None else own * self._time
+        return own if own is None or own is INFINITY else own * self._time
 
     @property
     def smooth(self) -> Node:
@@ -195,7 +196,10 @@ class Composed(Node):
 
     def limit(self) -> Ball | None:
         own = self._inner.limit()
-        return None if own is None else self._outer.real(own) if own.is_finite() else self._outer.limit()
+        if own is INFINITY:
+            return self._outer.limit()
+        found = None if own is None else self._outer.real(own)
+        return found if found is not None and found.is_finite() else None
 
 
 class Jump(Node):

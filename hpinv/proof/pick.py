@@ -15,7 +15,7 @@ from flint import acb
 from ..numerics.errors import shown
 from ..symbolic.symbols import Expr, replaced
 from ..symbolic.terms import linear, summands
-from .balls import Ball, Exact, Unprovable, ball, by_size, plain, sign
+from .balls import INFINITY, Ball, Exact, Unprovable, ball, by_size, plain, sign
 from .curves import Curve, Logarithm, LogBesselI, LogBesselK
 from .nodes import Composed, Drift, Node, Structure, Sum, of_jumps
 
@@ -49,7 +49,9 @@ class _Times(Node):
 
     def limit(self) -> Ball | None:
         own = self._node.limit()
-        return None if own is None or not own.is_finite() and not (own > 0 and self._weight > 0) else self._of(own)
+        if own is INFINITY:
+            return INFINITY if self._weight > 0 else None
+        return None if own is None else self._of(own)
 
     def _of(self, own: Ball) -> Ball:
         return (own.exp() if self._is_exponent else own) * self._weight
@@ -129,9 +131,9 @@ class Reader:
         return *_range(own), _Times(1, self.node(own), is_exponent=True)
 
     def may_be_linear(self, shape: Expr) -> bool:
-        """A call grows more slowly than s. In a product, no Pick function grows faster."""
+        """A call grows more slowly than s, but for the logarithm of an exponential. No Pick function grows faster."""
         if not shape.has(self._s) or shape.is_Function:
-            return False
+            return any(rise.has(self._s) for rise in shape.atoms(sympy.exp))
         weights = self.logarithms(shape).weights.items()
         return sign(sum((w for angle, w in weights if angle.kind == "line" or sign(w) > 0), sympy.S(-1))) >= 0
 

@@ -92,3 +92,10 @@ def test_the_density_at_a_deductible_or_a_cap(x):
 @pytest.mark.parametrize("x", ["1.2", 2, "3.7"])
 def test_no_density_where_no_claims_add_up(x):
     assert hpinv.from_levy("exp(-u)", support=("5/4", "7/4"), atoms={"7/4": "exp(-7/4)"}).pdf(x) == 0
+
+
+def test_just_past_the_smallest_claim():
+    """Only one claim fits."""
+    with mp.workdps(50):
+        truth = 3 * mp.exp(-3) * ref.gamma_pdf(2, mpf("1e-7"))
+        ref.assert_right((Gamma(2) + 1).at_time(Poisson(3)).pdf("1.0000001", digits=20), truth, 20)

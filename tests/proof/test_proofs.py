@@ -63,6 +63,19 @@ def test_a_slice_of_the_sweep(laws, seed):
         ("Tweedie(1, 1, 3/2) + Poisson(1)", "pmf", 2, lambda: mp.exp(-3) / 2),
         ("(Gamma(1) + 1).at_time(Poisson(2))", "pdf", "3/2", lambda: 2 * mp.exp(-2.5)),
         ("from_levy(1, support=(2, 3))", "pdf", "7/2", lambda: 0),
+        # Two independent copies of one part.
+        (
+            "(Poisson(1) + sqrt(2)*Poisson(1) + 1).at_time(Poisson(1) + 1)",
+            "cdf",
+            "5/2",
+            lambda: 3 * mp.exp(-3) + mp.exp(-5),
+        ),
+        (
+            "((Gamma(2) + 1).at_time(Poisson(1)) + 1).at_time(Poisson(1) + NegativeBinomial(1, 1/2))",
+            "pmf",
+            2,
+            lambda: 5 * mp.exp(-3) / 8,
+        ),
         ("OUPoisson(1)", "pdf", 2, lambda: mp.exp(-mp.euler) * (1 - mp.ln2)),
     ],
 )
@@ -92,6 +105,10 @@ def test_a_high_derivative():
         ("NegativeBinomial(1, 1/2)", "ppf", "3/4", "cannot be told from the level"),
         # Its drift is 1, and it has an atom there.
         ("from_exponent(sqrt(s)*sqrt(s + 2))", "pmf", 1, "atoms"),
+        ("from_exponent(-log(exp(-s)*(2 + s)/(2 + 2*s)))", "pmf", 1, "atoms"),
+        ("from_exponent(log(exp(s)*(1 + s)))", "ppf", 0, "lower end"),
+        # The rate of the count is where the formula of the time is 0/0.
+        ("Poisson(1).at_time(from_levy(exp(u), support=(0, 1)))", "pmf", 0, "rate of all jumps"),
         ("from_exponent(sqrt(s)*sqrt(s + 2)).at_time(Poisson(1))", "pmf", 2, "atoms"),
     ],
 )
