@@ -11,12 +11,16 @@ from ..numerics.cancellation import lost_bits, settled
 from ..numerics.context import Complex, Real, check_time, ctx, extra, mag, octave, real, two_to
 from ..numerics.errors import Unknown
 from ..numerics.expansion import Expansion
+from ..numerics.fast import Ball
 from ..numerics.memo import Memo, cached
 from ..numerics.series import MAX_EXTRA_BITS, Series
 from ..numerics.strip import Roughness, Strip
 from .facts import Facts
 
 Unfolded: TypeAlias = Callable[[Complex], tuple[Complex, dict[Fraction, Complex]]]
+
+#: Within so many octaves of 1, products of a few numbers neither overflow nor underflow in doubles.
+OCTAVES_OF_DOUBLES = 150
 
 
 class Costs(NamedTuple):
@@ -91,6 +95,14 @@ class Exponent(ABC):
             check_time()
             values.append(self.value(ctx.mpc(c, k * h)))
         return values
+
+    def in_doubles(self, s: float) -> float | None:
+        """φ(s) to 30 bits or more, for an s that doubles hold with room to spare; or None."""
+        return None
+
+    def in_balls(self, points: list[Ball]) -> list[Ball] | None:
+        """φ at complex balls right of the abscissa, at the precision of `numerics.fast`; or None."""
+        return None
 
     def at(self, points: Sequence[Complex]) -> list[Complex]:
         """φ at any points right of the abscissa."""

@@ -11,10 +11,11 @@ from functools import reduce
 from ..numerics.cancellation import settled, summed
 from ..numerics.context import Complex, Real, ctx, extra, mag, octave, real
 from ..numerics.expansion import Expansion
+from ..numerics.fast import Ball, balls
 from ..numerics.memo import cached
 from ..numerics.series import Series, accurate
 from ..numerics.strip import Roughness, Strip
-from .base import Costs, Exponent, Unfolded
+from .base import OCTAVES_OF_DOUBLES, Costs, Exponent, Unfolded
 from .facts import Facts, of_sum
 
 
@@ -47,6 +48,17 @@ class Sum(Exponent):
     def line(self, c: Real, h: Real, start: int, stop: int) -> list[Complex]:
         with extra(0 if self._is_plain else self._total(lambda part: part.value(c))[1]):
             return [ctx.fsum(row) for row in zip(*(part.line(c, h, start, stop) for part in self._parts))]
+
+    def in_doubles(self, s: float) -> float | None:
+        values = [part.in_doubles(s) for part in self._parts] if self._is_plain else [None]
+        return None if None in values else sum(filter(None, values))
+
+    def in_balls(self, points: list[Ball]) -> list[Ball] | None:
+        total = self._parts[0].in_balls(points)
+        for part in self._parts[1:]:
+            values = total and part.in_balls(points)
+            total = values and list(map(operator.add, total or (), values))
+        return total
 
     def levels(self, c: Real, h: Real, count: int) -> list[Real]:
         with extra(self._total(lambda part: part.value(c))[1]):
@@ -170,6 +182,15 @@ class Scaled(Exponent):
     def line(self, c: Real, h: Real, start: int, stop: int) -> list[Complex]:
         time = real(self._time)
         return [time * value for value in self._inner.line(self._stretched(c), self._stretched(h), start, stop)]
+
+    def in_doubles(self, s: float) -> float | None:
+        value = self._inner.in_doubles(s * float(self._scale)) if self.octaves <= OCTAVES_OF_DOUBLES else None
+        return value and value * float(self._time)
+
+    def in_balls(self, points: list[Ball]) -> list[Ball] | None:
+        scale, time = map(balls().exact, (self._scale, self._time))
+        values = self._inner.in_balls([s * scale for s in points])
+        return values and [value * time for value in values]
 
     def levels(self, c: Real, h: Real, count: int) -> list[Real]:
         return [real(self._time) * level for level in self._inner.levels(self._stretched(c), self._stretched(h), count)]

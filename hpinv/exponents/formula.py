@@ -12,6 +12,7 @@ from ..numerics.context import Complex, Real, ctx, fraction, octave, precision, 
 from ..numerics.errors import InputError, Unknown, Unreachable, shown
 from ..numerics.exact import common_divisor
 from ..numerics.expansion import Expansion
+from ..numerics.fast import Ball
 from ..numerics.memo import Memo, cached
 from ..numerics.series import Series
 from ..numerics.strip import Roughness, Strip
@@ -76,6 +77,13 @@ class Formula(Exponent):
 
     def line(self, c: Real, h: Real, start: int, stop: int) -> list[Complex]:
         return self._along(c, h, start, stop, self._principal)
+
+    def in_balls(self, points: list[Ball]) -> list[Ball] | None:
+        """Branches that must be followed need the walker."""
+        is_followed = any(
+            step.tracked and index not in self._principal for index, step in enumerate(self._program.steps)
+        )
+        return None if is_followed else self._program.in_balls(points)
 
     def levels(self, c: Real, h: Real, count: int) -> list[Real]:
         return [value.real for value in self._along(c, h, 0, count, self._principal | outer_logarithms(self._program))]

@@ -7,6 +7,8 @@ from collections import defaultdict
 from collections.abc import Iterable
 from dataclasses import replace
 from fractions import Fraction
+from functools import reduce
+from operator import add
 
 from mpmath import libmp
 
@@ -27,11 +29,14 @@ from ..numerics.context import (
 )
 from ..numerics.elementary import log1p
 from ..numerics.expansion import Expansion
+from ..numerics.fast import Ball, balls
+from ..numerics.memo import cached
 from ..numerics.series import Series
-from .base import Costs, Exponent, Unfolded
+from .base import OCTAVES_OF_DOUBLES, Costs, Exponent, Unfolded
 from .facts import Facts, detail_of, of_density
 
 _FEW = 3  # up to so many scales, separate logarithms are as quick as their product
+_FEW_IN_BALLS = 64
 
 
 class Logarithms(Exponent):
@@ -84,6 +89,28 @@ class Logarithms(Exponent):
             if self._poles:
                 values = [value + pole for value, pole in zip(values, self._pole_sum(c, h, range(start, stop)))]
         return values
+
+    def in_doubles(self, s: float) -> float | None:
+        if not self._doubles or any(scale * s < 1 / 4096 - 1 for *_, scale in self._doubles):
+            return None
+        return sum(shape * math.log1p(k * s) + pole * k * s / (1 + k * s) for shape, pole, k in self._doubles)
+
+    @cached
+    def _doubles(self) -> list[tuple[float, ...]]:
+        """Empty where terms could cancel."""
+        rows = [tuple(map(float, term)) for term in self._terms] if self.octaves <= OCTAVES_OF_DOUBLES else []
+        return rows if all(min(row) >= 0 for row in rows) else []
+
+    def in_balls(self, points: list[Ball]) -> list[Ball] | None:
+        if len(self._terms) > _FEW_IN_BALLS:
+            return None
+        columns = []
+        for term in self._terms:
+            shape, pole, scale = map(balls().exact, term)
+            scaled = [s * scale for s in points]
+            columns += [[z.log1p() * shape for z in scaled]] if term[0] else []
+            columns += [[z / (z + 1) * pole for z in scaled]] if term[1] else []
+        return reduce(lambda a, b: list(map(add, a, b)), columns) if columns else None
 
     def _pole_sum(self, c: Real, h: Real, indices: range) -> list[Complex]:
         """With a = rate + c and y = kh/a, s/(rate + s) = c/a + (rate/a)(y² + iy)/(1 + y²)."""

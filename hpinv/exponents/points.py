@@ -12,6 +12,7 @@ from ..numerics.context import Complex, Real, ctx, extra, mag, octave, real
 from ..numerics.elementary import exp, expm1
 from ..numerics.exact import common_divisor
 from ..numerics.expansion import Expansion
+from ..numerics.fast import Ball, balls
 from ..numerics.series import Series
 from ..numerics.strip import Roughness, Strip
 from .base import Costs, Exponent
@@ -53,6 +54,12 @@ class Atoms(Exponent):
         with extra(8 + len(self._rates).bit_length() + max(0, reach, -mag(c or h) - octave(min(self._rates)))):
             nodes = [(real(jump), real(jump * rate) * exp(-c * real(jump))) for jump, rate in self._rates.items()]
             return [origin + change for change in of_nodes(nodes, h, start, stop)]
+
+    def in_balls(self, points: list[Ball]) -> list[Ball] | None:
+        if len(self._rates) > _MANY:
+            return None
+        pairs = [(balls().exact(-jump), balls().exact(-rate)) for jump, rate in self._rates.items()]
+        return [sum((s * jump).expm1() * rate for jump, rate in pairs) for s in points]
 
     def level(self, c: Real, t: Real) -> Real:
         """A sum of positive terms, with the tilted rates kept for the next height."""
@@ -102,6 +109,10 @@ class Drift(Exponent):
 
     def value(self, s: Complex) -> Complex:
         return real(self._rate) * s
+
+    def in_balls(self, points: list[Ball]) -> list[Ball] | None:
+        rate = balls().exact(self._rate)
+        return [s * rate for s in points]
 
     def series(self, s: Real, r: Real, count: int) -> Series:
         return Series.of([real(self._rate) * r, *[ctx.zero] * count][:count])

@@ -10,8 +10,10 @@ from mpmath import libmp
 
 from ..numerics.context import MPZ, Complex, Real, check_time, ctx, extra, fixed, mag, octave, real
 from ..numerics.expansion import Expansion
+from ..numerics.fast import Ball, balls
+from ..numerics.memo import cached
 from ..numerics.series import Series
-from .base import Exponent, Unfolded
+from .base import OCTAVES_OF_DOUBLES, Exponent, Unfolded
 from .facts import Bump, Facts, detail_of, of_density
 
 
@@ -57,6 +59,27 @@ class Power(Exponent):
             power = libmp.mpc_pow_mpf((across, libmp.mpf_mul_int(step, k, bits)), exponent, bits)
             values.append(ctx.make_mpc(libmp.mpc_mul_mpf(libmp.mpc_sub_mpf(power, origin, bits), weight, bits)))
         return values
+
+    def in_doubles(self, s: float) -> float | None:
+        if self.octaves > OCTAVES_OF_DOUBLES or abs(self._alpha.numerator) > 2 * self._alpha.denominator:
+            return None
+        weight, alpha, base, stretch = self._doubles
+        if not base + stretch * s > base / 4096:  # nearer to the abscissa, the sum cancels
+            return None
+        if not self._compensated:
+            return weight * (base + stretch * s) ** alpha
+        return weight * base**alpha * math.expm1(alpha * math.log1p(stretch * s / base))
+
+    @cached
+    def _doubles(self) -> list[float]:
+        return list(map(float, (self._weight, self._alpha, self._base, self._stretch)))
+
+    def in_balls(self, points: list[Ball]) -> list[Ball] | None:
+        weight, alpha, base, stretch = map(balls().exact, (self._weight, self._alpha, self._base, self._stretch))
+        origin = base**alpha if self._compensated else 0
+        if self._alpha == Fraction(1, 2):
+            return [((s * stretch + base).sqrt() - origin) * weight for s in points]
+        return [((s * stretch + base) ** alpha - origin) * weight for s in points]
 
     def series(self, s: Real, r: Real, count: int) -> Series:
         # w_{j+1} = w_j·ρ·(j − α)/j: every factor is positive.

@@ -8,6 +8,7 @@ from fractions import Fraction
 from ..numerics.context import Complex, Real, check_time, ctx, extra, fraction, mag, precision, real, two_to
 from ..numerics.exact import common_divisor
 from ..numerics.expansion import Expansion
+from ..numerics.fast import Ball
 from ..numerics.series import Series, accurate
 from ..numerics.strip import Roughness, Strip
 from .base import Costs, Exponent
@@ -78,6 +79,14 @@ class Subordinated(Exponent):
         # |φ| grows at most in proportion along a line.
         with extra(self._guard(c) + max(0, mag(h * stop) - mag(c or h))):
             return self._outer.at(self._inner.line(c, h, start, stop))
+
+    def in_balls(self, points: list[Ball]) -> list[Ball] | None:
+        inner = self._inner.in_balls(points)
+        if inner is None:
+            return None
+        below = [z.imag < 0 for z in inner]  # a formula's branches are known in the upper half-plane
+        values = self._outer.in_balls([z.conjugate() if flip else z for z, flip in zip(inner, below)])
+        return values and [z.conjugate() if flip else z for z, flip in zip(values, below)]
 
     def series(self, s: Real, r: Real, count: int) -> Series:
         def compute() -> Series:

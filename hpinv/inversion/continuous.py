@@ -7,7 +7,7 @@ from collections.abc import Callable
 from fractions import Fraction
 from functools import partial
 
-from ..exponents.base import Exponent
+from ..exponents.base import OCTAVES_OF_DOUBLES, Exponent
 from ..numerics.context import Real, check_time, ctx, mag, octave, precision, real, two_to
 from ..numerics.errors import Unknown, Unreachable
 from ..numerics.estimate import Estimate, Task, exactly, first_to_succeed, total
@@ -147,8 +147,9 @@ def plain(exponent: Exponent, kind: Kind, x: Fraction, derivative: int, method: 
 
 def _roughly(exponent: Exponent, scale: int) -> Real:
     """φ(1/x) to a factor of two. It is below 1 about where x is above the median."""
+    found = exponent.in_doubles(math.ldexp(1, -scale)) if abs(scale) < OCTAVES_OF_DOUBLES else None
     with precision(15):
-        return exponent.value(two_to(-scale))
+        return found or exponent.value(two_to(-scale))
 
 
 def _density_image(exponent: Exponent) -> Image:

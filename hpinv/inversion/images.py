@@ -2,18 +2,23 @@
 
 from __future__ import annotations
 
+import math
 from abc import ABC, abstractmethod
 from dataclasses import dataclass, field
 from fractions import Fraction
+from operator import truediv
 from typing import ClassVar
 
-from ..exponents.base import Exponent
+from ..exponents.base import OCTAVES_OF_DOUBLES, Exponent
 from ..numerics.cancellation import settled, summed
 from ..numerics.context import Complex, Real, ctx, extra, mag, octave, precision, real, round_up
 from ..numerics.elementary import exp, expm1
+from ..numerics.fast import Ball, balls
 from ..numerics.memo import cached
 from ..numerics.series import Series, growth_bits
-from .guards.invariants import checked_line
+from .guards.invariants import checked_balls, checked_line
+
+_LARGEST_IN_DOUBLES = 1 << 22  # a φ that is right to 30 bits
 
 
 @dataclass(frozen=True)
@@ -32,9 +37,26 @@ class Image(ABC):
     def log_bound(self, s: Real) -> Real:
         """log ∫ e⁻ˢʸ |g(y)| dy or more, for real s. It is convex."""
 
+    def rough_bound(self, s: Real) -> Real | float:
+        """The same to the working precision, or to within a hundredth where doubles will do."""
+        found = self.bound_in_doubles(float(s)) if abs(mag(s)) < OCTAVES_OF_DOUBLES else None
+        return self.log_bound(s) if found is None else found
+
+    def bound_in_doubles(self, s: float) -> float | None:
+        """For an s that doubles hold with room to spare."""
+        phi = None if self.span else self.exponent.in_doubles(s)
+        return self._bound_from(phi, s) if phi and abs(phi) < _LARGEST_IN_DOUBLES else None
+
+    def _bound_from(self, phi: float, s: float) -> float | None:
+        return None
+
     @abstractmethod
     def line(self, c: Real, h: Real, start: int, stop: int) -> list[Complex]:
         """G(c + ikh) for start ≤ k < stop."""
+
+    def ball_line(self, c: Real, h: Real, start: int, stop: int) -> list[Ball] | None:
+        """The same at the precision of `numerics.fast`; or None."""
+        return None
 
     @abstractmethod
     def series(self, s: Real, r: Real, count: int) -> Series:
@@ -56,6 +78,10 @@ class Image(ABC):
             return s
         with extra(mag(s) + octave(self.span) if s.real * real(self.span) < ctx.prec else 0):
             return -expm1(-s * real(self.span)) / real(self.span)
+
+    def _ball_divisors(self, points: list[Ball]) -> list[Ball]:
+        step = balls().exact(-self.span)
+        return [(s * step).expm1() / step for s in points] if self.span else points
 
     def least_weight(self, s: Real, x: Real) -> Real:
         """e^(sx)·G(s) is at least g(x) times this, since an integral is monotone."""
@@ -86,8 +112,15 @@ class Density(Image):
     def log_bound(self, s: Real) -> Real:
         return -self.exponent.value(s)
 
+    def _bound_from(self, phi: float, s: float) -> float | None:
+        return -phi
+
     def line(self, c: Real, h: Real, start: int, stop: int) -> list[Complex]:
         return [ctx.exp(-value) for value in checked_line(self.exponent, c, h, start, stop)]
+
+    def ball_line(self, c: Real, h: Real, start: int, stop: int) -> list[Ball] | None:
+        found = checked_balls(self.exponent, c, h, start, stop)
+        return None if found is None else [(-value).exp() for value in found[1]]
 
     def series(self, s: Real, r: Real, count: int) -> Series:
         return self.exponent.series(s, r, count - 1).exp_of_integral().scaled(exp(-self.exponent.value(s)))
@@ -109,6 +142,14 @@ class BesideAtom(Image):
         with extra(self._guard):
             atom = exp(-self.exponent.mass())
             return [atom * expm1(-value) for value in checked_line(self._excess, c, h, start, stop)]
+
+    def ball_line(self, c: Real, h: Real, start: int, stop: int) -> list[Ball] | None:
+        found = checked_balls(self._excess, c, h, start, stop)
+        if not found:
+            return None
+        with precision(balls().bits_in_use() + max(0, self._guard) + 8):
+            atom = balls().rounded(exp(-self.exponent.mass()), ctx.prec - max(0, self._guard) - 8)
+        return [(-value).expm1() * atom for value in found[1]]
 
     def series(self, s: Real, r: Real, count: int) -> Series:
         with extra(self._guard):
@@ -135,9 +176,18 @@ class Survival(Image):
     def log_bound(self, s: Real) -> Real:
         return ctx.ln(-expm1(-self.exponent.value(s)) / self.divisor(s))
 
+    def _bound_from(self, phi: float, s: float) -> float | None:
+        return math.log(-math.expm1(-abs(phi))) + max(0.0, -phi) - math.log(abs(s)) if phi * s > 0 else None
+
     def line(self, c: Real, h: Real, start: int, stop: int) -> list[Complex]:
         values = checked_line(self.exponent, c, h, start, stop)
         return [-expm1(-value) / self.divisor(ctx.mpc(c, k * h)) for k, value in enumerate(values, start)]
+
+    def ball_line(self, c: Real, h: Real, start: int, stop: int) -> list[Ball] | None:
+        found = checked_balls(self.exponent, c, h, start, stop)
+        if found is None:
+            return None
+        return [-(-value).expm1() / divisor for value, divisor in zip(found[1], self._ball_divisors(found[0]))]
 
     def series(self, s: Real, r: Real, count: int) -> Series:
         with extra(growth_bits(s, r, count)):
@@ -203,9 +253,17 @@ class Cumulative(Image):
     def log_bound(self, s: Real) -> Real:
         return self.inner.log_bound(s) - ctx.ln(self.divisor(s))
 
+    def _bound_from(self, phi: float, s: float) -> float | None:
+        bound = self.inner._bound_from(phi, s) if s > 0 else None
+        return None if bound is None else bound - math.log(s)
+
     def line(self, c: Real, h: Real, start: int, stop: int) -> list[Complex]:
         values = self.inner.line(c, h, start, stop)
         return [value / self.divisor(ctx.mpc(c, k * h)) for k, value in enumerate(values, start)]
+
+    def ball_line(self, c: Real, h: Real, start: int, stop: int) -> list[Ball] | None:
+        values = self.inner.ball_line(c, h, start, stop)
+        return values and list(map(truediv, values, self._ball_divisors(balls().line(c, h, range(start, stop)))))
 
     def series(self, s: Real, r: Real, count: int) -> Series:
         return self.inner.series(s, r, count).over_linear(s, r)

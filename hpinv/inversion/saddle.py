@@ -5,6 +5,9 @@ from __future__ import annotations
 import math
 from fractions import Fraction
 
+from mpmath import libmp
+
+from ..exponents.base import OCTAVES_OF_DOUBLES
 from ..numerics.context import (
     Real,
     check_time,
@@ -17,7 +20,6 @@ from ..numerics.context import (
     real,
     round_up,
     two_to,
-    unfixed,
 )
 from ..numerics.elementary import exp
 from ..numerics.errors import Unreachable
@@ -25,6 +27,8 @@ from ..numerics.memo import cached
 from .images import Image
 
 _MAX_STEPS = 20_000
+_KEPT_BOUNDS = 128  # for each image and octave of x
+_BITS_IN_DOUBLES = 24  # before the point
 _HOPELESS = 1 << 12  # bits by which log G exceeds sx: such a point is nowhere near the saddle
 FEWEST_BITS = 8  # that a route works for, however loose its tolerance
 _LEAST_RISE, _MOST_RISE = 1.5, 50  # nats; above the slack of the search, and where E is still a parabola
@@ -42,20 +46,23 @@ class Saddle:
     def __init__(self, image: Image, x: Fraction, power: int = 0) -> None:
         self.image, self.x, self.power = image, x, power
         self.scale = octave(x)
-        self.scale += x >= Fraction(2) ** self.scale  # 2^scale is in (x, 2x]
+        top, bottom = x.numerator << max(0, -self.scale), x.denominator << max(0, self.scale)
+        is_above = top >= bottom
+        self.scale += is_above  # 2^scale is in (x, 2x]
+        self._x_in_units = top / (bottom << is_above)
         self.unit = two_to(-self.scale)
-        self._energies: dict[int, Real] = {}
+        self._energies: dict[int, Real | float] = {}
+        self._bounds: dict[int, Real | float] = image.exponent.cache.get((image, self.scale), dict, 150 * _KEPT_BOUNDS)
         self._place, self._stride = self._minimise()
         self.s = self.point(self._place)
-        self.energy = self._energy(self._place)
+        self.energy = ctx.convert(self._energy(self._place))
 
     def point(self, m: int) -> Real:
-        with precision(abs(m).bit_length() + 4):
-            return unfixed(2 * m + 1, self.scale + 1)
+        return ctx.make_mpf(libmp.from_man_exp(2 * m + 1, -self.scale - 1))
 
     def rise(self, steps: int) -> float:
         """E, `steps` units to the right of the saddle, less E at it."""
-        return float(self._energy(self._place + steps) - self.energy)
+        return float(self._energy(self._place + steps) - self._energies[self._place])
 
     def guard_bits(self, reach: Real) -> int:
         """The bits that s·x and φ take up before their fractional parts, for s within `reach` of the saddle."""
@@ -97,18 +104,30 @@ class Saddle:
         weight = 0 if self.power else self.image.least_weight(self.s, real(self.x))
         return 2 * self.height / weight if weight else ctx.inf
 
-    def _energy(self, m: int) -> Real:
+    def _energy(self, m: int) -> Real | float:
+        """A double where its fractional part is safe in one."""
         if m not in self._energies:
             check_time()
-            s, bits = self.point(m), round_up(11 + abs(m).bit_length(), 8) - 1
-            log_bound = self.image.exponent.cache.get(
-                (self.image, self.scale, m), lambda: self._log_bound(s, bits), 400
-            )
-            with precision(bits + 16 + min(max(0, mag(log_bound)), bits + _HOPELESS)):
-                self._energies[m] = log_bound + s * real(self.x)
+            if m not in self._bounds:
+                if len(self._bounds) >= _KEPT_BOUNDS:
+                    self._bounds.clear()
+                self._bounds[m] = self._log_bound(m)
+            bound = self._bounds[m]
+            if isinstance(bound, float):
+                self._energies[m] = bound + (m + 0.5) * self._x_in_units
+            else:
+                bits = _bits_at(m)
+                with precision(bits + 16 + min(max(0, mag(bound)), bits + _HOPELESS)):
+                    self._energies[m] = bound + self.point(m) * real(self.x)
         return self._energies[m]
 
-    def _log_bound(self, s: Real, bits: int) -> Real:
+    def _log_bound(self, m: int) -> Real | float:
+        is_near = abs(m) < 1 << _BITS_IN_DOUBLES
+        if is_near and abs(self.scale) < OCTAVES_OF_DOUBLES:
+            found = self.image.bound_in_doubles(math.ldexp(m + 0.5, -self.scale))
+            if found is not None:
+                return found
+        s, bits = self.point(m), _bits_at(m)
         with precision(bits):
             value = self.image.log_bound(s)
             if bits - 8 < mag(value) < bits + _HOPELESS:
@@ -116,13 +135,14 @@ class Saddle:
                     value = self.image.log_bound(s)
         if hasattr(value, "_mpc_") or not ctx.isfinite(value):
             raise Unreachable("the Laplace transform could not be evaluated on the real axis")
-        return value
+        return float(value) if is_near and mag(value) < _BITS_IN_DOUBLES else value
 
     def _minimise(self) -> tuple[int, int]:
         """The best m, and a first guess of the width in units."""
         energy = self._energy
         wall: int | None
-        first = math.ceil(fraction(self.image.growth(self.unit)) * Fraction(2) ** self.scale)
+        growth = self.image.growth(self.unit)
+        first = math.ceil(fraction(growth) * Fraction(2) ** self.scale) if growth else 0
         if energy(first + 2) < energy(first):
             low, best, high, wall = first, first + 2, first + 8, first - 1
             while energy(high) < energy(best):  # ends since E′ tends to x; `_energy` checks the time
@@ -162,3 +182,7 @@ class Saddle:
             else:
                 high = probe
         raise Unreachable("the saddle point was not found")
+
+
+def _bits_at(m: int) -> int:
+    return round_up(11 + abs(m).bit_length(), 8) - 1

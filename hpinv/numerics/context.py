@@ -55,10 +55,12 @@ def exclusive(seconds: float = math.inf) -> Iterator[None]:
     with _lock:
         bits, outer, own = ctx.prec, _deadline, time.monotonic() + seconds
         try:
-            ctx.prec, _deadline = 64, min(outer, own)
+            _set_bits(64)
+            _deadline = min(outer, own)
             yield
         finally:
-            ctx.prec, _deadline = bits, outer if own < outer else _deadline
+            _set_bits(bits)
+            _deadline = outer if own < outer else _deadline
 
 
 @contextmanager
@@ -109,21 +111,30 @@ class precision:
     def __enter__(self) -> None:
         if self.bits > MAX_BITS:
             raise Unreachable(_TOO_MANY_BITS)
-        self.saved = ctx.prec
-        ctx.prec = self.bits
+        self.saved = ctx._prec
+        _set_bits(self.bits)
 
     def __exit__(self, *exception: object) -> None:
-        ctx.prec = self.saved
+        _set_bits(self.saved)
+
+
+def _set_bits(bits: int) -> None:
+    """`ctx.prec = bits` in a sixth of the time."""
+    ctx._prec = ctx._prec_rounding[0] = bits = int(bits) if bits > 1 else 1
+    ctx._dps = round(bits / BITS_PER_DIGIT) - 1 if bits > 6 else 1
 
 
 def extra(bits: int) -> precision:
     """Work with `bits` more bits, or with none more if that is negative."""
-    return precision(ctx.prec + max(0, bits))
+    return precision(ctx._prec + bits if bits > 0 else ctx._prec)
 
 
 def real(number: Fraction | int) -> Real:
     """A rational at the working precision."""
-    return ctx.make_mpf(libmp.from_rational(number.numerator, number.denominator, ctx.prec, "n"))
+    top, bottom = number.numerator, number.denominator
+    if bottom & (bottom - 1):
+        return ctx.make_mpf(libmp.from_rational(top, bottom, ctx._prec, "n"))
+    return ctx.make_mpf(libmp.from_man_exp(top, 1 - bottom.bit_length(), ctx._prec, "n"))
 
 
 def fraction(number: Real) -> Fraction:

@@ -11,6 +11,7 @@ from .context import MPZ, check_time
 _BLOCK = 128
 # Python's own integers multiply by Karatsuba, which repays the doubled width of packed slots only much later.
 _PACK_FROM = 48 if libmp.BACKEND == "gmpy" else 1024
+_Whole = MPZ if hasattr(MPZ, "from_bytes") else int  # gmpy2 has it from 2.2
 
 
 def product(a: list[int], b: list[int], start: int, stop: int) -> list[int]:
@@ -21,9 +22,9 @@ def product(a: list[int], b: list[int], start: int, stop: int) -> list[int]:
     # Kronecker substitution: one big product, in slots wide enough that none carries into the next.
     width = (largest(a).bit_length() + largest(b).bit_length() + len(a).bit_length()) // 8 + 1
     slots = max(stop, len(a) + len(b))
-    data = int(_pack(a, width) * _pack(b, width) + _bias(slots, width)).to_bytes(slots * width, "little")
-    half = 1 << (8 * width - 1)
-    return [MPZ(int.from_bytes(data[n * width : (n + 1) * width], "little") - half) for n in range(start, stop)]
+    data = _Whole(_pack(a, width) * _pack(b, width) + _bias(slots, width)).to_bytes(slots * width, "little")
+    half = MPZ(1) << (8 * width - 1)
+    return [_Whole.from_bytes(data[n * width : (n + 1) * width], "little") - half for n in range(start, stop)]
 
 
 def quotient(a: list[int], b: list[int], length: int) -> list[int]:
@@ -69,11 +70,11 @@ def exponential(w: list[int], shift: int) -> tuple[list[int], int]:
 
 
 def _pack(numbers: list[int], width: int) -> int:
-    half = 1 << (8 * width - 1)
-    data = b"".join((int(number) + half).to_bytes(width, "little") for number in numbers)
-    return MPZ(int.from_bytes(data, "little")) - _bias(len(numbers), width)
+    half = MPZ(1) << (8 * width - 1)
+    data = b"".join([_Whole(number + half).to_bytes(width, "little") for number in numbers])
+    return _Whole.from_bytes(data, "little") - _bias(len(numbers), width)
 
 
 def _bias(slots: int, width: int) -> int:
     """Half the range in every slot, which makes signed coefficients positive."""
-    return MPZ(int.from_bytes((bytes(width - 1) + b"\x80") * slots, "little"))
+    return MPZ(_Whole.from_bytes((bytes(width - 1) + b"\x80") * slots, "little"))

@@ -12,7 +12,7 @@ import mpmath
 from mpmath import libmp
 
 from . import numerals
-from .context import BITS_PER_DIGIT, ctx
+from .context import BITS_PER_DIGIT, ctx, mag
 from .errors import ConvergenceError, ConvergenceWarning
 from .estimate import SPARE_BITS, Estimate
 from .formatting import formatted
@@ -125,7 +125,7 @@ def to_value(estimate: Estimate, digits: int) -> Value:
     error = estimate.error
     if number != estimate.value and ctx.isfinite(number):
         error = ctx.fadd(error, ctx.ldexp(ctx.make_mpf(libmp.mpf_abs(number._mpf_)), -bits), rounding="u")
-    if not error:
+    if not error or ctx.isfinite(number) and mag(number) - mag(error) - 1 >= digits * BITS_PER_DIGIT:
         earned = digits
     elif error < abs(number):
         earned = min(digits, int(ctx.log10(abs(number) / error)))

@@ -7,11 +7,15 @@ The slow decay along the line, which bending would cure, is left to the filters.
 
 from __future__ import annotations
 
+import math
 from dataclasses import replace
 from fractions import Fraction
 from typing import NamedTuple
 
-from ...numerics.context import LN2, Real, check_time, ctx, fixed, mag, precision, real, round_up
+from mpmath import libmp
+
+from ...numerics import fast
+from ...numerics.context import LN2, MPZ, Real, check_time, ctx, fixed, mag, precision, real, round_up
 from ...numerics.elementary import exp
 from ...numerics.errors import Unreachable
 from ...numerics.estimate import Estimate, better, failure
@@ -44,8 +48,7 @@ class Line(NamedTuple):
 
     @property
     def c(self) -> Real:
-        with precision(abs(self.place).bit_length() + 16):
-            return ctx.ldexp(ctx.mpf(2 * self.place + 1) * _GRID, -self.period - 1)
+        return ctx.make_mpf(libmp.from_man_exp((2 * self.place + 1) * int(16 * _GRID), -self.period - 5))
 
     @property
     def h(self) -> Real:
@@ -156,7 +159,10 @@ def _shift(line: Line, count: int, guard: int) -> int:
 
     def compute() -> int:
         with precision(guard + 7):
-            return line.bits - mag(exp(line.image.log_bound(line.c)) * (abs(line.c) + count * line.h) ** line.power)
+            bound = line.image.rough_bound(line.c)
+            if isinstance(bound, float) and not line.power:
+                return line.bits - math.floor(bound / LN2) - 1
+            return line.bits - mag(exp(ctx.convert(bound)) * (abs(line.c) + count * line.h) ** line.power)
 
     return line.image.exponent.cache.get((line, count, guard), compute, 400)
 
@@ -166,6 +172,8 @@ def _terms(line: Line, start: int, stop: int, shift: int) -> tuple[list[int], li
 
     def compute() -> tuple[list[int], list[int]]:
         c, h = line.c, line.h
+        if found := _terms_in_balls(line, c, h, range(start, stop), shift):
+            return found
         values = line.image.line(c, h, start, stop)
         if line.power:
             values = [value * ctx.mpc(c, k * h) ** line.power for k, value in enumerate(values, start)]
@@ -176,20 +184,44 @@ def _terms(line: Line, start: int, stop: int, shift: int) -> tuple[list[int], li
     return line.image.exponent.cache.get((line, shift, start, stop), compute, (stop - start) * (100 + line.bits // 4))
 
 
+def _terms_in_balls(line: Line, c: Real, h: Real, ks: range, shift: int) -> tuple[list[int], list[int]] | None:
+    seam = fast.balls()
+    if not seam:
+        return None
+
+    def compute() -> list[fast.Ball] | None:
+        values = line.image.ball_line(c, h, ks.start, ks.stop)
+        if values and line.power:
+            values = [value * s**line.power for value, s in zip(values, seam.line(c, h, ks))]
+        if values and not ks.start:
+            values[0] /= 2
+        return values
+
+    values = seam.sharpened(compute, lambda found: seam.missing_places(found, shift), line.bits)
+    return seam.fixed_parts(values, shift) if values else None
+
+
 class Rotation:
     """Multiplies successive terms by the powers of e^(2πi·turn), from the power `start` on."""
 
     def __init__(self, turn: Fraction, bits: int, start: int = 0) -> None:
-        self._bits = bits + 20
-        with precision(self._bits + 4):
-            turns = (ctx.expjpi(2 * real(share % 1)) for share in (turn, turn * start))
-            self._step, self._now = ((fixed(z.real, self._bits), fixed(z.imag, self._bits)) for z in turns)
+        self._bits = bits = bits + 48  # the three-term recurrence loses k² ulps
+        a, b = _turned(turn, bits)
+        cos, sin = _turned(turn * start, bits) if start else (MPZ(1) << bits, MPZ(0))
+        self._step, self._state = a, (cos, sin, cos * a + sin * b >> bits, sin * a - cos * b >> bits)
 
     def extend(self, re: list[int], im: list[int], more_re: list[int], more_im: list[int]) -> None:
         check_time()
-        (cos, sin), (a, b), bits = self._now, self._step, self._bits
+        (cos, sin, last_cos, last_sin), a, bits, less = self._state, self._step, self._bits, self._bits - 1
         for x, y in zip(more_re, more_im):
-            re.append((x * cos - y * sin) >> bits)
-            im.append((x * sin + y * cos) >> bits)
-            cos, sin = (cos * a - sin * b) >> bits, (cos * b + sin * a) >> bits
-        self._now = cos, sin
+            re.append(x * cos - y * sin >> bits)
+            im.append(x * sin + y * cos >> bits)
+            cos, last_cos = (a * cos >> less) - last_cos, cos
+            sin, last_sin = (a * sin >> less) - last_sin, sin
+        self._state = cos, sin, last_cos, last_sin
+
+
+def _turned(turn: Fraction, bits: int) -> tuple[int, int]:
+    top, bottom = turn.numerator, turn.denominator
+    cos, sin = libmp.mpf_cos_sin_pi(libmp.from_rational(2 * (top % bottom), bottom, bits + 4), bits + 4)
+    return libmp.to_fixed(cos, bits), libmp.to_fixed(sin, bits)

@@ -19,7 +19,7 @@ from mpmath import libmp
 from ...numerics.context import LN2, MPZ, round_up
 from ...numerics.convolution import largest
 
-_PHASE_BITS = 28  # the angle only tunes the weights, and a short one keeps their products cheap
+_PHASE_BITS = 56  # the angle only tunes the weights, and a short one keeps their products cheap
 _LEAST_GAIN = 1.5  # bits for each degree, at the worst angle that a line meets
 _WINDOW_DOUBT = 16  # two windows overlap, so they differ by less than their error
 _LEAST_ANGLE = 0.05  # radians; for terms that turn less, the weights amplify more than they gain
@@ -73,38 +73,48 @@ def _chebyshev(sums: tuple[list[int], list[int]], stop: int, degree: int, phase:
     At ζ = −1 this is the acceleration of Cohen, Rodriguez Villegas and Zagier, which gains 2.5 bits a term.
     At ζ = i it still gains 2.2, so one line serves every x in an octave.
     """
-    a, b = (MPZ(round(-f(-phase) * 2**_PHASE_BITS)) for f in (math.cos, math.sin))
-    start = stop - degree - 1
-    base_re, base_im = sums[0][stop - 1], sums[1][stop - 1]
-    coefficients = _chebyshev_coefficients(degree)
-    # The denominator needs as many bits as the differences of partial sums have.
-    spare = max(abs(sums[0][start] - base_re), abs(sums[1][start] - base_im)).bit_length() + 32
-    re = im = unit_re = unit_im = MPZ(0)
-    for weight, sum_re, sum_im in zip(coefficients, sums[0][stop - 1 :: -1], sums[1][stop - 1 :: -1]):
-        re, im = (
-            ((re * a - im * b) >> _PHASE_BITS) + weight * (sum_re - base_re),
-            ((re * b + im * a) >> _PHASE_BITS) + weight * (sum_im - base_im),
-        )
-        unit_re, unit_im = (
-            ((unit_re * a - unit_im * b) >> _PHASE_BITS) + (weight << spare),
-            (unit_re * b + unit_im * a) >> _PHASE_BITS,
-        )
+    coefficients, whole = _chebyshev_coefficients(degree)
+    # The polynomial is taken at w = −1/ζ, whose real part is short, and whose modulus is 1 to all bits.
+    doubled = MPZ(round(-math.cos(phase) * 2 ** (_PHASE_BITS + 1)))
+    (re, re_before), (im, im_before) = (_goertzel(coefficients, part[stop - 1 :: -1], doubled) for part in sums)
+    bits = largest([re, im, re_before, im_before]).bit_length() + 2 * degree.bit_length() + _PHASE_BITS
+    cos = doubled << (bits - _PHASE_BITS - 1)
+    sin = libmp.isqrt((MPZ(1) << (2 * bits)) - cos * cos) * (1 if phase > 0 else -1)
+    re, im = (re << bits) - cos * re_before - sin * im_before, (im << bits) - cos * im_before + sin * re_before
+    unit_re, unit_im = _chebyshev_value(degree, (1 << bits) + 2 * cos, 2 * sin, bits)
     norm = unit_re * unit_re + unit_im * unit_im
-    noise = (sum(coefficients) << (spare + 1)) // (abs(unit_re) + abs(unit_im)) + 1
-    return (
-        base_re + ((re * unit_re + im * unit_im) << spare) // norm,
-        base_im + ((im * unit_re - re * unit_im) << spare) // norm,
-        noise,
-    )
+    noise = (whole << (bits + 1)) // (abs(unit_re) + abs(unit_im)) + 1
+    return (re * unit_re + im * unit_im) // norm, (im * unit_re - re * unit_im) // norm, noise
+
+
+def _goertzel(coefficients: list[int], sums: list[int], doubled: int) -> tuple[int, int]:
+    """b₀ and b₁ such that the polynomial is b₀ − b₁/w. It takes one real product a step."""
+    now = before = MPZ(0)
+    for term in map(mul, coefficients, sums):
+        now, before = (now * doubled >> _PHASE_BITS) - before + term, now
+    return now, before
+
+
+def _chebyshev_value(degree: int, re: int, im: int, bits: int) -> tuple[int, int]:
+    """T(re + i·im) in fixed point, by T₂ₙ = 2Tₙ² − 1 and T₂ₙ₊₁ = 2TₙTₙ₊₁ − T₁."""
+    one, less = MPZ(1) << bits, bits - 1
+    a, b, c, d = one, MPZ(0), re, im
+    for digit in bin(degree)[2:]:
+        odd = (a * c - b * d >> less) - re, (a * d + b * c >> less) - im
+        if digit == "1":
+            (a, b), c, d = odd, ((c + d) * (c - d) >> less) - one, c * d >> less - 1
+        else:
+            a, b, (c, d) = ((a + b) * (a - b) >> less) - one, a * b >> less - 1, odd
+    return a, b
 
 
 @lru_cache(maxsize=16)
-def _chebyshev_coefficients(degree: int) -> list[int]:
-    """The absolute coefficients of T(1 − 2t), highest first."""
+def _chebyshev_coefficients(degree: int) -> tuple[list[int], int]:
+    """The absolute coefficients of T(1 − 2t), highest first, and their sum."""
     coefficients = [MPZ(1)]
     for j in range(degree):
         coefficients.append(coefficients[-1] * 2 * (degree + j) * (degree - j) // ((2 * j + 1) * (j + 1)))
-    return coefficients[::-1]
+    return coefficients[::-1], sum(coefficients)
 
 
 def _window(sums: tuple[list[int], list[int]], start: int, stop: int, bits: int) -> tuple[int, int, int]:

@@ -19,9 +19,10 @@ from ...numerics.pickling import public
 from ...numerics.series import Series
 from ..images import Image
 from ..saddle import FEWEST_BITS, Saddle
+from . import one_series
 from .extrapolation import Polynomial, Rational, amplification_bits, bulirsch_stoer_factor
 
-NAME = "post-widder"
+NAME = one_series.NAME
 DEFAULT_MAX_ORDER = 4000
 LARGEST_ORDER = 100_000
 _MOST_ORDERS = 500
@@ -128,6 +129,10 @@ def invert(saddle: Saddle, tolerance: Real, ripple: Real, settings: PostWidder, 
     # The kernel of order k passes a frequency t only if k is about (tx)².
     lowest = int(min((ripple * real(saddle.x)) ** 2 / _KERNEL_NATS / 2, 1e9))
     best = failure("", NAME)
+    if not (ripple or settings.orders or settings.precision) and settings.extrapolation == "polynomial":
+        best = from_one_series(saddle, tolerance, limit)
+        if best.error <= tolerance:
+            return best
     schedules = [list(settings.orders)] if settings.orders else _schedules(saddle, bits, limit, lowest)
     for orders, _ in zip(schedules, range(rounds)):
         if not orders or orders[-1] < lowest:
@@ -154,6 +159,15 @@ def invert(saddle: Saddle, tolerance: Real, ripple: Real, settings: PostWidder, 
     )
 
 
+def from_one_series(saddle: Saddle, tolerance: Real, limit: int = DEFAULT_MAX_ORDER, rounds: int = 4) -> Estimate:
+    """For a law with no ripples to resolve."""
+    try:
+        return one_series.invert(saddle, tolerance, _tilt(saddle), limit, rounds)
+    except Unreachable:  # at its higher precision
+        check_time()
+        return failure("", NAME)
+
+
 def _schedules(saddle: Saddle, bits: int, limit: int, lowest: int) -> Iterator[list[int]]:
     """Each round may run to twice the planned length. The next has wider steps, past more of the law's detail."""
     room, step = limit - saddle.power, max(first_step(saddle), lowest // bits)
@@ -176,15 +190,20 @@ def _schedules(saddle: Saddle, bits: int, limit: int, lowest: int) -> Iterator[l
 
 
 def _tilt(saddle: Saddle) -> Real:
+    """θ such that e^(−θy) g(y) is level at x, or a low power of y, which the approximants handle best."""
     if saddle.image.growth(saddle.unit):
         return saddle.s
-    """θ such that e^(−θy) g(y) is level at x, or a low power of y, which the approximants handle best."""
     x = real(saddle.x)
     if abs(saddle.s * x) < _LEVEL or (saddle.s > 0 and saddle.narrowness < _BROAD):
         return ctx.zero
     with extra(saddle.guard_bits(saddle.width)):
-        theta = saddle.floor if saddle.s < 0 and (saddle.s - saddle.floor) * x < _LOW_POWER else saddle.s
-        # λ + θ must miss 0, where the transform of the survival function is 0/0.
+        return saddle.floor if saddle.s < 0 and (saddle.s - saddle.floor) * x < _LOW_POWER else saddle.s
+
+
+def _between_orders(theta: Real, saddle: Saddle) -> Real:
+    """Nearly the same tilt. k/x + θ must miss 0, where the transform of the survival function is 0/0."""
+    x = real(saddle.x)
+    with extra(saddle.guard_bits(saddle.width)):
         gap = (-theta * x) % 1
         return theta + (gap + 0.5) % 1 / x if 0 < -theta * x < LARGEST_ORDER and not 0.01 < gap < 0.99 else theta
 
@@ -199,7 +218,7 @@ def _extrapolated(
 ) -> tuple[Estimate, int]:
     """The best extrapolant, and the bits that were missing if rounding stopped it."""
     rational = settings.extrapolation == "rational"
-    tilt = _tilt(saddle)
+    tilt = _between_orders(_tilt(saddle), saddle)
     working = bits + loss * (2 if rational else 1) + 12 + saddle.power * orders[-1].bit_length()
     working += 2 * orders[-1].bit_length() + saddle.guard_bits(orders[-1] * saddle.unit)
     if settings.precision:

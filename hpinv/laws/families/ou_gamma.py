@@ -12,6 +12,7 @@ from ...exponents.facts import Facts, of_density
 from ...exponents.model import Model
 from ...numerics.context import Complex, Real, ctx, extra, mag
 from ...numerics.elementary import dilog, log1p
+from ...numerics.fast import Ball, balls
 from ...numerics.series import Series, growth_bits
 from ...symbolic.forms.record import Formulas
 from ..law import Law
@@ -58,6 +59,9 @@ class _Dilogarithm(Exponent):
 
     def value(self, s: Complex) -> Complex:
         return -dilog(-s)
+
+    def in_balls(self, points: list[Ball]) -> list[Ball] | None:
+        return [-balls().special("polylog", (2, -s)) for s in points]
 
     def series(self, s: Real, r: Real, count: int) -> Series:
         if not s:

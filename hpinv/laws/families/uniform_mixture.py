@@ -11,6 +11,7 @@ from ...exponents.facts import Facts, of_density
 from ...exponents.model import Model
 from ...numerics.context import Complex, Real, ctx, extra, mag
 from ...numerics.convolution import quotient
+from ...numerics.fast import Ball
 from ...numerics.series import Series
 from ...symbolic.forms.record import Formulas
 from ..law import Law
@@ -52,6 +53,9 @@ class _Uniform(Exponent):
     def value(self, s: Complex) -> Complex:
         with extra(8):
             return (s - 1) / ctx.ln(s) if s != 1 else ctx.one
+
+    def in_balls(self, points: list[Ball]) -> list[Ball] | None:
+        return [(s - 1) / s.log() for s in points]
 
     def series(self, s: Real, r: Real, count: int) -> Series:
         """The reciprocal of g = log(s − rz)/(s − 1 − rz), whose terms are positive and make it stable."""

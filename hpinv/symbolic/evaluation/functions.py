@@ -7,7 +7,7 @@ from typing import NamedTuple
 
 import sympy
 
-from ...numerics import confluent, elementary, hurwitz
+from ...numerics import confluent, elementary, fast, hurwitz
 from ...numerics.bessel import besselk
 from ...numerics.context import Complex, ctx, extra, fraction, mag
 from ...numerics.expint import scaled_tail
@@ -99,6 +99,8 @@ SPECIAL: dict[str, Special] = {
     "elliptic_e": Special(ctx.ellipe, _from_one),
 }
 
+for _name in SPECIAL.keys() - {"sin", "cos", "sinh", "cosh"}:  # those take less time than the way to a ball and back
+    SPECIAL[_name] = SPECIAL[_name]._replace(evaluate=fast.special(_name, SPECIAL[_name].evaluate))
 _ENTIRE_IN_ORDER = {"besseli", "besselj", "besselk", "bessely", "expint", "uppergamma", "polylog"}
 
 CONSTANTS = {"Pi": "pi", "Exp1": "e", "EulerGamma": "euler", "Catalan": "catalan", "GoldenRatio": "phi"}

@@ -12,7 +12,7 @@ from typing import Any, NamedTuple
 import sympy
 from mpmath.libmp import NoConvergence
 
-from ...numerics import elementary
+from ...numerics import elementary, fast
 from ...numerics.context import (
     NO_SIZE,
     Complex,
@@ -30,8 +30,11 @@ from ...numerics.context import (
 )
 from ...numerics.errors import InputError, Unreachable, shown
 from ...numerics.exact import MAX_OCTAVES
+from ...numerics.fast import Ball
+from ...numerics.memo import cached
 from ..symbols import Expr
 from . import functions
+from .in_balls import BallSteps
 
 Unwrap = Callable[[int, Complex], Complex]  # (step, principal logarithm) → logarithm on the wanted branch
 
@@ -39,6 +42,7 @@ Unwrap = Callable[[int, Complex], Complex]  # (step, principal logarithm) → lo
 FAILURES = (OverflowError, NoConvergence, ValueError, TypeError, NotImplementedError)
 
 _GUARD = 16
+_TAME_OCTAVES = 1 << 17  # within which a point is tried in balls
 _EXACT = -(1 << 30)  # in place of a loss: not even rounded, so a large argument amplifies nothing
 _DEEPEST_CANCELLATION = 1 << 14  # in bits; a sum that cancels further counts as zero
 
@@ -69,7 +73,29 @@ class Program:
         self._short = {index for index, step in enumerate(self.steps) if _is_short(step.expr)}
 
     def __call__(self, point: Complex = None, unwrap: Unwrap | None = None) -> Complex:
+        if point is not None and abs(mag(point)) < _TAME_OCTAVES and self.has_balls:
+            seam = fast.balls()
+            ball = seam.exact(point)
+            if found := seam.to_precision(lambda: self._balls.run([ball], self.result, unwrap)):
+                return found[0]
         return self.trace(point, unwrap)[self.result]
+
+    @property
+    def has_balls(self) -> bool:
+        """Whether python-flint is there, and knows all the functions."""
+        return self._are_known if fast.balls() else False
+
+    def in_balls(self, points: list[Ball]) -> list[Ball] | None:
+        """On principal branches, at the seam's precision."""
+        return self._balls.run(points, self.result) if self.has_balls else None
+
+    @cached
+    def _are_known(self) -> bool:
+        return BallSteps.can_run(self.steps, fast.balls())
+
+    @cached
+    def _balls(self) -> BallSteps:
+        return BallSteps(self.steps, self.constants)
 
     def trace(self, point: Complex, unwrap: Unwrap | None = None) -> list[Complex]:
         """The value of every step. At a removable singularity, the values just beside it."""
