@@ -6,6 +6,7 @@ import math
 from collections.abc import Sequence
 from copy import copy
 from fractions import Fraction
+from functools import partial
 from itertools import pairwise
 from typing import NamedTuple
 
@@ -16,6 +17,7 @@ from ..numerics.context import (
     check_time,
     ctx,
     extra,
+    fraction,
     mag,
     octave,
     precision,
@@ -23,22 +25,26 @@ from ..numerics.context import (
     round_up,
     two_to,
 )
-from ..numerics.elementary import exp, expm1
+from ..numerics.elementary import exp
 from ..numerics.errors import InputError, Unknown, Unreachable
 from ..numerics.expansion import Expansion
 from ..numerics.limits import limit
 from ..numerics.memo import Memo
 from ..numerics.series import Series
+from ..quadrature import trapezoid
+from ..quadrature.grids import PLAIN, Arithmetic
 from ..quadrature.oscillation import highest_frequency
 from ..quadrature.rays import Fan, Ray, straight
 from ..quadrature.rule import Divergent, Kernel, Rule, build_rule, integrate
 from ..quadrature.segment import End, Function, Piece, Segment
+from ..quadrature.trapezoid import Factor, Family
 from .base import Costs, Exponent, Unfolded
 from .facts import Facts
 from .piece_facts import of_pieces
 from .sums import along_line, at_heights, poisson_weights
 
 _FARTHEST = 1 << 16  # the octave up to which φ is evaluated for a limit
+_LOW_MOMENTS = 8  # higher ones make a narrow bump
 _TAME_OCTAVES = (*range(12), 16, 24, 32)
 
 
@@ -80,12 +86,14 @@ class Measure(Exponent):
         return of_pieces(self._pieces, self._features)
 
     def value(self, s: Real) -> Real:
-        kernel = expm1 if self._compensated else exp
-        return (
-            -integrate(self._for_smooth_kernels(), lambda u: kernel(-s * u), _octaves(s))
-            if s or not self._compensated
-            else s
-        )
+        if not s and self._compensated:
+            return s
+
+        def factor(ops: Arithmetic) -> Function:
+            kernel, rate = ops.expm1 if self._compensated else ops.exp, ops.exact(ctx.fneg(s, exact=True))
+            return lambda u: kernel(rate * u)
+
+        return -self._integral(factor, s, _octaves(s))
 
     def magnitude(self, s: Real) -> Real:
         if self._compensated:
@@ -121,14 +129,15 @@ class Measure(Exponent):
         return rays
 
     def _rule_for_a_line(self, c: Real, top: Real) -> Rule:
-        size = mag(top)
-        kernel = Kernel(
-            lambda u: u * exp(-c * u),
-            max(_octaves(c), _octaves(top)),
-            size=lambda u: min(size, 2 - mag(u)),
-            frequency=lambda u, bits: top,
-        )
-        return build_rule(self._segments, kernel)
+        size, factor = mag(top), _tilted(c)
+
+        def bound(u: Real) -> int:
+            return min(size, 2 - mag(u))
+
+        scales = self._scales(c)
+        found = scales and trapezoid.rule_for_waves(self._segments[0], Family(factor, [*scales, -size], bound), top)
+        kernel = Kernel(factor(PLAIN), max(_octaves(c), _octaves(top)), bound, lambda u, bits: top)
+        return found or build_rule(self._segments, kernel)
 
     def series(self, s: Real, r: Real, count: int) -> Series:
         tilt, last = ctx.fsub(r, s, exact=True), max(1, count - 1)
@@ -142,8 +151,13 @@ class Measure(Exponent):
             spread = max(bits, 20) * LN2 / 2
             return r if r * u <= spread else r * ctx.sqrt(spread / (r * u))
 
-        kernel = Kernel(lambda u: u * exp(tilt * u), _octaves(r) + count.bit_length(), size, frequency)
-        return poisson_weights(build_rule(self._segments, kernel), r, count)
+        factor, apply = _tilted(ctx.fneg(tilt, exact=True)), partial(poisson_weights, r=r, count=count)
+        if count and (scales := self._scales(s)):
+            family = Family(factor, [*scales, -mag(r), count.bit_length() - mag(r)], size)
+            if found := trapezoid.for_poisson_weights(self._segments[0], family, r, apply):
+                return found
+        kernel = Kernel(factor(PLAIN), _octaves(r) + count.bit_length(), size, frequency)
+        return apply(build_rule(self._segments, kernel))
 
     def highest_wave(self, s: Real, x: Real) -> Real:
         suspects = [segment for segment in self._segments if segment.piece.oscillates is not False]
@@ -159,9 +173,10 @@ class Measure(Exponent):
             return ctx.inf
         try:
             with extra(n.bit_length()):
-                return integrate(
-                    self._for_smooth_kernels(), lambda u: u**n * exp(-s * u), _octaves(s) + 2 * n.bit_length()
-                )
+                octaves = _octaves(s) + 2 * n.bit_length()
+                if n <= _LOW_MOMENTS:
+                    return self._integral(_tilted(s, n), s, octaves)
+                return integrate(self._for_smooth_kernels(), _tilted(s, n)(PLAIN), octaves)
         except Divergent:
             if s:
                 raise
@@ -244,6 +259,22 @@ class Measure(Exponent):
         with extra(8):
             return limit(lambda far: piece.density(two_to(-far)), start, ctx.prec - 8, "the step at an edge")
 
+    def _integral(self, factor: Factor, s: Real, octaves: int) -> Real:
+        """Of a kernel with no scale but that of e⁻ˢᵘ."""
+        scales = self._scales(s)
+        found = trapezoid.integral(self._segments[0], Family(factor, scales)) if scales else None
+        return integrate(self._for_smooth_kernels(), factor(PLAIN), octaves) if found is None else found
+
+    def _scales(self, s: Real) -> list[int]:
+        """The octaves of u at which e⁻ˢᵘ turns, alone and with the density. Empty if the trapezoid rule will not do."""
+        if len(self._pieces) > 1 or not trapezoid.suits(self._pieces[0]):
+            return []
+        if s >= 0:
+            return [-mag(s) if s else 0]
+        decay = self.facts.decay.value
+        rest = decay + fraction(s) if isinstance(decay, Fraction) and mag(s) > -(1 << 16) else 0
+        return [-mag(s), 8 - octave(Fraction(rest))] if rest > 0 else []
+
     def _for_smooth_kernels(self) -> list[Segment]:
         return self._segments
 
@@ -268,6 +299,16 @@ class Measure(Exponent):
             return Measure([Piece(density, Fraction(0), length, marks, self.octaves)], compensated=False)
 
         return self._kinks.get((edge, end), make)
+
+
+def _tilted(s: Real, power: int = 1) -> Factor:
+    """u^power·e⁻ˢᵘ."""
+
+    def factor(ops: Arithmetic) -> Function:
+        rate = ops.exact(ctx.fneg(s, exact=True))
+        return lambda u: (u if power == 1 else u**power) * ops.exp(rate * u)
+
+    return factor
 
 
 def _octaves(s: Real) -> int:

@@ -44,5 +44,5 @@ class WavyMeasure(Measure):
             mean = self._mean(u)
             return mean if place > 2 * int(spread) else mean + (last.density(u) - mean) * ctx.erfc(place) / 2
 
-        faded = replace(last, density=density, landmarks=[*last.landmarks, middle])
+        faded = replace(last, density=density, in_balls=None, landmarks=[*last.landmarks, middle])
         return [segment for piece in (*self._pieces[:-1], faded) for segment in piece.segments()]

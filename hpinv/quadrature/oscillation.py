@@ -17,7 +17,7 @@ _SIGN_CHANGES = 12  # a bell-shaped bump makes only _ORDER of them
 def highest_frequency(rule: Rule, low: Real, high: Real, must_show: bool) -> Real:
     """A bound for the panels between `low` and `high`. If `must_show`, it is 0 unless the samples do wave."""
     # Only panels several widths from the end of their piece count: the others are narrow for the end's sake.
-    inner = (block for block in rule.blocks if block.panel.kind == "linear" and block.panel.a >= 4)
+    inner = (block for block in rule.blocks if block.panel and block.panel.kind == "linear" and block.panel.a >= 4)
     blocks = [block for block in inner if low < max(block.points) and min(block.points) < high]
     blocks.sort(key=lambda block: block.points[0])
     # A wave makes a run of like panels. Those that close in on a jump shrink by half each time.

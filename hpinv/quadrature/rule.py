@@ -52,7 +52,7 @@ class Block(NamedTuple):
     points: list[Real]
     weights: list[Real]
     bits: int
-    panel: Panel
+    panel: Panel | None
 
 
 class Rule(NamedTuple):

@@ -9,6 +9,7 @@ from typing import NamedTuple, Protocol
 
 from ..numerics.context import Real, ctx, extra, mag, octave, precision, real, two_to
 from ..numerics.expansion import Expansion
+from ..numerics.fast import Ball
 from ..numerics.memo import Memo
 from .gauss import gauss
 from .panels import Panel
@@ -51,6 +52,7 @@ class Piece:
     widths: Sequence[tuple[Fraction, Fraction]] = ()  # of the bumps at landmarks
     is_monotone: bool = False  # completely so, on the half-line
     continued: Function | None = None  # the density at complex points
+    in_balls: Callable[[list[Ball]], list[Ball] | None] | None = None  # the density at real balls
 
     def segments(self) -> list[Segment]:
         """Each finite end gets a segment of its own, to resolve a singularity there."""

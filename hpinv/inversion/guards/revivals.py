@@ -6,6 +6,9 @@ along a line and revives near each multiple of 2π/b.
 
 from __future__ import annotations
 
+from collections.abc import Iterator
+from itertools import accumulate
+
 from ...exponents.base import Exponent
 from ...numerics.context import LN2, Real, ctx, mag, precision, real, round_up
 from ..saddle import Saddle
@@ -57,6 +60,10 @@ def _scan(exponent: Exponent, s: Real, size: Real, depth: float, dip: float) -> 
     """The last revival among the first eight or more. If they go on, the error estimates see the rest."""
     step = ctx.ldexp(1, -mag(size) - 1)
     count = round_up(int(2 * ctx.pi * REVIVALS / (size * step)), 32)
+    # Jumps far above the size make most of the cost. A tilt damps them, and leaves a comb 1/e of its dips or more.
+    is_costly = exponent.costs.is_high and abs(s) < step
+    if is_costly and not any(_peaks(_levels(exponent, s + 2 * step, step, count), dip / 4)):
+        return ctx.zero
     level, last, lowest = _levels(exponent, s, step, count), 0, 0.0
     for k in range(1, count - 1):
         lowest = min(lowest, level[k])
@@ -64,6 +71,11 @@ def _scan(exponent: Exponent, s: Real, size: Real, depth: float, dip: float) -> 
         if is_peak and _rises_above(exponent, s, k * step, step, level[k - 1 : k + 2], -depth):
             last, lowest = k, level[k]
     return step * (last + 6) if last else ctx.zero
+
+
+def _peaks(level: list[float], dip: float) -> Iterator[bool]:
+    """Whether each level stands so far above an earlier one."""
+    return (height - lowest > dip for height, lowest in zip(level, accumulate(level, min)))
 
 
 def _levels(exponent: Exponent, s: Real, step: Real, count: int) -> list[float]:

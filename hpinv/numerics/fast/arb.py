@@ -98,6 +98,13 @@ def missing_places(balls: Sequence[Ball], shift: int) -> int | None:
     return mantissa.bit_length() + int(exponent) + shift if mantissa else 0
 
 
+def positive(ball: Ball | None, bits: int) -> Ball | None:
+    """The ball as a real one, if it is a positive real number to so many bits."""
+    if ball is None or ball.rel_accuracy_bits() < bits or not ball.imag.contains(0):
+        return None
+    return ball.real if ball.real > 0 else None
+
+
 def missing_bits(balls: Sequence[Ball], bits: int) -> int | None:
     """The most that any ball lacks of a relative accuracy. None if one has no bit at all."""
     least = min(ball.rel_accuracy_bits() for ball in balls)

@@ -12,6 +12,7 @@ import sympy
 from ...numerics.context import Real, ctx, precision
 from ...numerics.errors import Unknown
 from ...numerics.expansion import Expansion, TooShort, established
+from ...numerics.memo import Memo
 from ...numerics.monomials import Monomial, Scale
 from ..evaluation.program import Program
 from ..symbols import Expr
@@ -27,6 +28,7 @@ class ExpressionEnds:
         self._density, self._jump = density, jump or Program(density.variable, density.variable)
         self._approaches = Approach(low, 1), Approach(high, -1)
         self._known: dict[Any, Any] = {}
+        self._expansions: Memo[tuple[Expansion, Expansion]] = Memo(8)
         self._is_mapped, self.is_exact = jump is not None, not (low.is_Float or high.is_Float)
 
     @property
@@ -94,10 +96,13 @@ class ExpressionEnds:
     def _read(self, approach: Approach, key: Any, read: Callable[[Expansion, Expansion], T]) -> T:
         """`read` gets the mass for each unit of x, and the jump."""
 
-        def on(scale: Scale) -> T:
+        def expand(scale: Scale) -> tuple[Expansion, Expansion]:
             at = approach.expansion(scale)
             mass, jump = (expanded(program, at)[program.result] for program in (self._density, self._jump))
-            return read(mass * Expansion.variable(scale) ** -2 if approach.point.is_finite else mass, jump)
+            return mass * Expansion.variable(scale) ** -2 if approach.point.is_finite else mass, jump
+
+        def on(scale: Scale) -> T:
+            return read(*self._expansions.get((approach, scale.length, scale.angle, ctx.prec), lambda: expand(scale)))
 
         if (approach, key) not in self._known:
             with precision(32):

@@ -113,6 +113,7 @@ def expression_piece(program: Program, low: Expr, high: Expr, rounded: Rounder, 
         widths=list(bumps.items()),
         is_monotone=(start, stop) == (0, math.inf) and is_completely_monotone(program.expr, program.variable),
         continued=program,
+        in_balls=program.in_balls,
     )
 
 
