@@ -15,6 +15,7 @@ from ..numerics.context import ctx, exclusive, precision
 from ..numerics.errors import ConvergenceError
 from ..numerics.estimate import NEAR_ZERO
 from .atoms import is_discrete, lattice_of, meant_by, over_atoms
+from .interpolant import interpolated
 from .variates import discrete_variates, variates
 
 _DIGITS = 17
@@ -44,9 +45,27 @@ def _value(function: Callable[..., Any], argument: Any) -> Any:
 
 def _doubles(function: str) -> Any:
     def evaluate(self: _Distribution, points: Any) -> Any:
-        return _each(lambda x: float(_value(getattr(self.law, function), x)), points)
+        method, array = getattr(self.law, function), numpy.asarray(points)
+        result = numpy.full(array.size, numpy.nan)
+        if array.dtype == float and array.size > 1 and _is_smooth(self.law):
+            result = interpolated(method, array.ravel(), float(self.a))
+        left = numpy.isnan(result)
+        distinct, places = numpy.unique(array.ravel()[left], return_inverse=True)
+        result[left] = _each(lambda x: float(_value(method, x)), distinct)[places]
+        return result.reshape(array.shape)
 
     return evaluate
+
+
+def _is_smooth(law: Any) -> bool:
+    """Whether it is established that no atom, spike or wave can hide between the nodes of an interpolant."""
+    with exclusive():
+        model = law._usual_model()
+        facts = model.jumps.facts
+        if facts.is_complete:
+            return model.has_jumps
+        is_broad = all(4 * width >= place for place, width in facts.bumps)
+        return facts.ripples == "established" and is_broad and not (facts.edges or model.jumps.may_wave)
 
 
 def _each(function: Callable[[float], float], points: Any) -> Any:

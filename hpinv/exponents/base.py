@@ -46,6 +46,11 @@ class Exponent(ABC):
     needs_a_scan: bool = False
 
     @property
+    def may_wave(self) -> bool:
+        """False if the Lévy density is known to have no wave."""
+        return not self.facts.is_complete
+
+    @property
     def is_symbolic(self) -> bool:
         """Whether `series` comes from closed forms. Only what `from_levy` builds is asked."""
         return True
@@ -95,6 +100,10 @@ class Exponent(ABC):
             check_time()
             values.append(self.value(ctx.mpc(c, k * h)))
         return values
+
+    def shared_line(self, c: Real, h: Real, start: int, stop: int) -> list[Complex]:
+        """`line`, for a caller that asks for hundreds of multiples of one."""
+        return self.line(c, h, start, stop) if h else [self.value(c)] * (stop - start)
 
     def in_doubles(self, s: float) -> float | None:
         """φ(s) to 30 bits or more, for an s that doubles hold with room to spare; or None."""

@@ -33,6 +33,10 @@ class Sum(Exponent):
         self.octaves = max(part.octaves for part in parts)
         self.costs = Costs(*map(sum, zip(*(part.costs for part in parts))))
 
+    @property
+    def may_wave(self) -> bool:
+        return any(part.may_wave for part in self._parts)
+
     def _facts(self) -> Facts:
         return of_sum([part.facts for part in self._parts])
 
@@ -48,6 +52,11 @@ class Sum(Exponent):
     def line(self, c: Real, h: Real, start: int, stop: int) -> list[Complex]:
         with extra(0 if self._is_plain else self._total(lambda part: part.value(c))[1]):
             return [ctx.fsum(row) for row in zip(*(part.line(c, h, start, stop) for part in self._parts))]
+
+    def shared_line(self, c: Real, h: Real, start: int, stop: int) -> list[Complex]:
+        if c <= 0 or any(part.facts.kind == "unknown" for part in self._parts):  # the parts may cancel
+            return super().shared_line(c, h, start, stop)
+        return [ctx.fsum(row) for row in zip(*(part.shared_line(c, h, start, stop) for part in self._parts))]
 
     def in_doubles(self, s: float) -> float | None:
         values = [part.in_doubles(s) for part in self._parts] if self._is_plain else [None]
@@ -166,6 +175,10 @@ class Scaled(Exponent):
         self.costs, self.needs_a_scan = inner.costs, inner.needs_a_scan
         self.octaves = inner.octaves + abs(octave(scale)) + 2 * abs(octave(time))
 
+    @property
+    def may_wave(self) -> bool:
+        return self._inner.may_wave
+
     def _facts(self) -> Facts:
         return self._inner.facts.scaled(self._scale, self._time)
 
@@ -182,6 +195,10 @@ class Scaled(Exponent):
     def line(self, c: Real, h: Real, start: int, stop: int) -> list[Complex]:
         time = real(self._time)
         return [time * value for value in self._inner.line(self._stretched(c), self._stretched(h), start, stop)]
+
+    def shared_line(self, c: Real, h: Real, start: int, stop: int) -> list[Complex]:
+        values = self._inner.shared_line(self._stretched(c), self._stretched(h), start, stop)
+        return [real(self._time) * value for value in values]
 
     def in_doubles(self, s: float) -> float | None:
         value = self._inner.in_doubles(s * float(self._scale)) if self.octaves <= OCTAVES_OF_DOUBLES else None

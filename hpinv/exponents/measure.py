@@ -28,11 +28,11 @@ from ..numerics.context import (
 from ..numerics.elementary import exp
 from ..numerics.errors import InputError, Unknown, Unreachable
 from ..numerics.expansion import Expansion
+from ..numerics.fast.arithmetic import PLAIN, Arithmetic
 from ..numerics.limits import limit
 from ..numerics.memo import Memo
 from ..numerics.series import Series
 from ..quadrature import trapezoid
-from ..quadrature.grids import PLAIN, Arithmetic
 from ..quadrature.oscillation import highest_frequency
 from ..quadrature.rays import Fan, Ray, straight
 from ..quadrature.rule import Divergent, Kernel, Rule, build_rule, integrate
@@ -41,7 +41,7 @@ from ..quadrature.trapezoid import Factor, Family
 from .base import Costs, Exponent, Unfolded
 from .facts import Facts
 from .piece_facts import of_pieces
-from .sums import along_line, at_heights, poisson_weights
+from .sums import Sums, at_heights, farthest, poisson_weights
 
 _FARTHEST = 1 << 16  # the octave up to which φ is evaluated for a limit
 _LOW_MOMENTS = 8  # higher ones make a narrow bump
@@ -82,6 +82,10 @@ class Measure(Exponent):
     def is_symbolic(self) -> bool:
         return False
 
+    @property
+    def may_wave(self) -> bool:
+        return any(piece.oscillates is not False for piece in self._pieces)
+
     def _facts(self) -> Facts:
         return of_pieces(self._pieces, self._features)
 
@@ -105,7 +109,33 @@ class Measure(Exponent):
         origin = self.value(c)
         if (start, stop) == (0, 1):
             return [origin]
-        return [origin + change for change in along_line(self._rule_for_a_line(c, h * stop), h, start, stop)]
+        sums = Sums(self._rule_for_a_line(c, h * stop), h * stop)
+        return [origin + change for change in sums.line(ctx.zero, h, start, stop)]
+
+    def shared_line(self, c: Real, h: Real, start: int, stop: int) -> list[Complex]:
+        """One rule serves half an octave of lines. If the tail is light, one serves all that lie near 0."""
+        if not (self.costs.is_high and self._compensated and c > 0):
+            return super().shared_line(c, h, start, stop)
+        bits, reach = round_up(ctx.prec + 4, 16), c / 2 + h * stop
+
+        def around(foot: Real, top: Real) -> tuple[Real, Sums]:
+            return self.value(foot), Sums(self._rule_for_a_line(foot, top), top)
+
+        with precision(bits):
+            top, sums = self.cache.get(("near 0", bits), self._near_zero, 20_000)
+            if sums and c + h * stop <= top:
+                return sums.line(c, h, start, stop)
+            foot, top = _half_octave(c), _half_octave(reach) * 1.5
+            origin, sums = self.cache.get(("around", foot, top, bits), lambda: around(foot, top), 200_000)
+            return [origin + change for change in sums.line(c - foot, h, start, stop)]
+
+    def _near_zero(self) -> tuple[Real, Sums | None]:
+        decay = self.facts.decay.value
+        if not decay:
+            return ctx.zero, None
+        top = two_to(octave(decay) - 4 if isinstance(decay, Fraction) else -self.octaves)
+        rule = self._rule_for_a_line(ctx.zero, top)
+        return top, Sums(rule, top, is_short=True) if top * farthest(rule) < ctx.prec / 4 else None
 
     def at(self, points: Sequence[Complex]) -> list[Complex]:
         """Points on one line share a rule."""
@@ -309,6 +339,12 @@ def _tilted(s: Real, power: int = 1) -> Factor:
         return lambda u: (u if power == 1 else u**power) * ops.exp(rate * u)
 
     return factor
+
+
+def _half_octave(size: Real) -> Real:
+    """The nearest of 1, 1.5, 2, 3, 4, … that is not above it."""
+    places = mag(size) - 2
+    return ctx.ldexp(int(ctx.ldexp(size, -places)), places)
 
 
 def _octaves(s: Real) -> int:

@@ -12,7 +12,7 @@ from typing import TypeVar
 from ..numerics.context import Complex, Real, check_time, ctx, extra, mag, precision, real
 from ..numerics.series import Series
 from ..numerics.strip import Roughness, Strip
-from ..quadrature.rule import Kernel, Rule, build_rule, integrate
+from ..quadrature.rule import SPARE_BITS, Kernel, Rule, build_rule, integrate
 from ..quadrature.segment import Function, Piece
 from .base import Costs, Exponent
 from .facts import Bound, Bump, Facts, least
@@ -56,7 +56,7 @@ class Mixture(Exponent):
 
     def line(self, c: Real, h: Real, start: int, stop: int) -> list[Complex]:
         top = h * stop
-        ends: list[Function] = [lambda t: self._component(t).line(c, top, 1, 2)[0]]
+        ends: list[Function] = [lambda t: self._component(t).line(c, h, stop - 1, stop)[0]]
         if c < 0:  # near the abscissa, the first point is the hardest
             ends.append(lambda t: self._component(t).value(c))
         totals = [ctx.zero] * (stop - start)
@@ -112,9 +112,10 @@ class Mixture(Exponent):
         """Each node, its weight and the bits that it needs. φ damps a control that is not integrable alone."""
         damping = _remembered(lambda t: self._component(t).value(s))
         rule = self._rule(damping, s, is_untilted, witnesses)
-        nodes = []
+        # At the precision of the witnesses, a driver by quadrature shares their rules.
+        nodes, spare = [], SPARE_BITS - 1 if self._driver.costs.is_high else 8
         for block in rule.blocks:
-            with precision(block.bits + 8 if is_untilted else ctx.prec):
+            with precision(block.bits + spare if is_untilted else ctx.prec):
                 nodes += [
                     (t, weight / damping(t), ctx.prec) for t, weight in zip(block.points, block.weights) if weight
                 ]
@@ -138,10 +139,10 @@ class _Stretched(Exponent):
         self._inner, self._factor = inner, factor
 
     def value(self, s: Real) -> Real:
-        return self._inner.value(self._factor * s) if self._factor else ctx.zero
+        return self._inner.shared_line(self._factor * s, ctx.zero, 0, 1)[0].real if self._factor else ctx.zero
 
     def line(self, c: Real, h: Real, start: int, stop: int) -> list[Complex]:
-        return self._inner.line(self._factor * c, self._factor * h, start, stop)
+        return self._inner.shared_line(self._factor * c, self._factor * h, start, stop)
 
     def series(self, s: Real, r: Real, count: int) -> Series:
         return self._inner.series(self._factor * s, self._factor * r, count)

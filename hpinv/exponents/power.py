@@ -27,6 +27,10 @@ class Power(Exponent):
         self._compensated = compensated and bool(base)
         self.octaves = max(abs(octave(v)) for v in (weight, alpha, base or stretch, stretch)) * 2 + 4
 
+    @property
+    def may_wave(self) -> bool:
+        return False
+
     def _facts(self) -> Facts:
         alpha, rate = self._alpha, self._base / self._stretch
         facts = of_density(rate, math.inf if alpha > 0 else Fraction(0), math.inf if rate else alpha, alpha >= -1)

@@ -7,33 +7,63 @@ from operator import mul
 
 from mpmath import libmp
 
-from ..numerics.context import LN2, MPZ, Complex, Real, check_time, ctx, extra, fixed, mag, two_to, unfixed
+from ..numerics.context import LN2, MPZ, Complex, Real, check_time, ctx, extra, fixed, mag, precision, two_to, unfixed
+from ..numerics.fast.arithmetic import Arithmetic, Number, arithmetic
 from ..numerics.series import Series
 from ..quadrature.rule import Rule
 
 Node = tuple[Real, Real]  # a jump size and its weight
+Far = tuple[list[Number], list[Number]]  # jump sizes, and their weights over them
+_ANGLE_BITS = 32
 
 
-def along_line(rule: Rule, h: Real, start: int, stop: int) -> list[Complex]:
-    """Σ W·(1 − e^(−ikhu))/u over the nodes, for start ≤ k < stop."""
-    bits = ctx.prec + 2 * stop.bit_length() + 10  # the three-term recurrence loses k² ulps
-    shift, top = bits - rule.size, h * stop
-    near, far = _near_and_far(rule, top)
-    with extra(bits - ctx.prec):
-        re, im = _by_recurrence(far, h, range(start, stop), bits, shift)
-        moments = _moments(near, top, bits, shift)
-    values = []
-    for k in range(start, stop):
-        a = b = MPZ(0)
-        for j in range(len(moments), 0, -1):  # Horner's rule for Σ (−1)^(j+1) (ik/stop)ʲ mⱼ/j!
-            a, b = -(b * k // (stop * j)), (a + moments[j - 1]) * k // (stop * j)
-            a, b = (a, b) if j == 1 else (-a, -b)
-        values.append(ctx.mpc(unfixed(re[k - start] + a, shift), unfixed(im[k - start] + b, shift)))
-    return values
+class Sums:
+    """Σ W·(1 − e⁻ᶻᵘ)/u over the nodes of a rule, for Re z ≥ 0 and |z| ≤ `top`, to the present working precision.
+
+    If the rule `is_short`, moments stand for all its nodes, and the sum keeps its relative accuracy as z tends to 0.
+    """
+
+    def __init__(self, rule: Rule, top: Real, is_short: bool = False) -> None:
+        growth = int(top * farthest(rule) / LN2) if is_short else 0
+        self._top, self._bits, self._ops = top, ctx.prec + 16 + growth, arithmetic()
+        self._shift = self._bits - rule.size
+        near, far = _near_and_far(rule, ctx.zero if is_short else top)
+        with precision(self._bits):
+            moments = _moments(near, top, self._bits, self._shift)
+        self._coefficients = [moment // math.factorial(j) for j, moment in enumerate(moments, 1)]
+        self._far = _converted(far, self._ops, self._bits)
+
+    def line(self, across: Real, h: Real, start: int, stop: int) -> list[Complex]:
+        """At z = across + ikh."""
+        bits, more = self._bits, 2 * stop.bit_length()  # the three-term recurrence loses k² ulps
+        re, im = _by_recurrence(self._far, self._ops, across, h, range(start, stop), bits + more, self._shift + more)
+        with precision(bits):
+            x, step = -across / self._top, -h / self._top
+            small = -mag(abs(x) + abs(step) * stop)
+            used = max((j for j, c in enumerate(self._coefficients) if c.bit_length() > j * small), default=0)
+            coefficients = self._coefficients[used::-1]
+            # The last factor z of Horner's rule has as many more bits as it is small.
+            small = 0 if self._far[0] else max(0, small)
+            drop = min(small, 2 * bits)
+            long_x, long_step = fixed(x, bits + small), fixed(step, bits + small)
+            values = []
+            for k, far_re, far_im in zip(range(start, stop), re, im):
+                long_y, a, b = k * long_step, MPZ(0), MPZ(0)
+                x, y = long_x >> drop, long_y >> drop
+                for coefficient in coefficients:
+                    a, b = (a * x - b * y >> bits) + coefficient, a * y + b * x >> bits
+                a, b = a * long_x - b * long_y >> bits, a * long_y + b * long_x >> bits
+                parts = (far_re >> more) - a, (far_im >> more) - b
+                values.append(ctx.make_mpc(tuple(unfixed(part, self._shift + small)._mpf_ for part in parts)))
+        return values
+
+
+def farthest(rule: Rule) -> Real:
+    return max((max(block.points) for block in rule.blocks), default=ctx.zero)
 
 
 def at_heights(rule: Rule, top: Real, heights: list[Real]) -> list[Complex]:
-    """The same at any heights up to `top`."""
+    """Σ W·(1 − e^(−iyu))/u at any heights y up to `top`."""
     bits = ctx.prec + 16
     shift, (near, far), values = bits - rule.size, _near_and_far(rule, top), []
     with extra(bits - ctx.prec):
@@ -62,26 +92,47 @@ def _near_and_far(rule: Rule, top: Real) -> tuple[list[list[Node]], list[Node]]:
 
 
 def of_nodes(nodes: list[Node], h: Real, start: int, stop: int) -> list[Complex]:
-    """The same for given nodes, to the working precision of the largest W/u."""
+    """Σ W·(1 − e^(−ikhu))/u for given nodes, to the working precision of the largest W/u."""
     bits = ctx.prec + 2 * stop.bit_length() + 10
     shift = bits - max(mag(weight / u) for u, weight in nodes)
-    with extra(bits - ctx.prec):
-        re, im = _by_recurrence(nodes, h, range(start, stop), bits, shift)
+    ops = arithmetic()
+    re, im = _by_recurrence(_converted(nodes, ops, bits), ops, ctx.zero, h, range(start, stop), bits, shift)
     return [ctx.mpc(unfixed(a, shift), unfixed(b, shift)) for a, b in zip(re, im)]
 
 
-def _by_recurrence(nodes: list[Node], h: Real, ks: range, bits: int, shift: int) -> tuple[list[int], list[int]]:
+def _converted(nodes: list[Node], ops: Arithmetic, bits: int) -> Far:
+    with precision(bits + _ANGLE_BITS), ops.working(bits + _ANGLE_BITS):
+        points = [ops.exact(u) for u, _ in nodes]
+        return points, [ops.exact(weight) / u for (_, weight), u in zip(nodes, points)]
+
+
+def _by_recurrence(
+    far: Far, ops: Arithmetic, across: Real, h: Real, ks: range, bits: int, shift: int
+) -> tuple[list[int], list[int]]:
     """A·cos kθ and A·sin kθ both obey yₖ₊₁ = 2 cos θ·yₖ − yₖ₋₁, which takes one product a step."""
-    doubled, whole = [], 0
-    now: tuple[list[int], list[int]] = [], []
-    before: tuple[list[int], list[int]] = [], []
-    for u, weight in nodes:
-        amplitude, (cos, sin) = fixed(weight / u, shift), _turn(h * u, bits)
-        a, b = (amplitude * part >> bits for part in _turn(ks[0] * h * u, bits)) if ks[0] else (amplitude, 0)
-        doubled.append(2 * cos)
-        whole += amplitude
-        for parts, value in zip((*now, *before), (a, b, (a * cos + b * sin) >> bits, (b * cos - a * sin) >> bits)):
-            parts.append(value)
+    points, amplitudes = far
+    if not points:
+        return [0] * len(ks), [0] * len(ks)
+    working = bits + _ANGLE_BITS + max(0, mag(h * ks.stop * ops.number(max(points))) - _ANGLE_BITS // 2)
+    with precision(working), ops.working(working):
+        (whole,), step = ops.fixed([sum(amplitudes)], shift), ops.exact(h)
+        if across:
+            rate = ops.exact(-across)
+            amplitudes = [amplitude * ops.exp(rate * u) for amplitude, u in zip(amplitudes, points)]
+        if ks[0]:
+            first = step * ks[0]
+            sines, cosines = zip(*(ops.sin_cos(first * u) for u in points))
+            now = [ops.fixed(list(map(mul, amplitudes, part)), shift) for part in (cosines, sines)]
+        else:
+            now = [ops.fixed(amplitudes, shift), [MPZ(0)] * len(points)]
+        if len(ks) == 1:
+            return [whole - sum(now[0])], [sum(now[1])]
+        sin_steps, cos_steps = (ops.fixed(part, bits) for part in zip(*(ops.sin_cos(step * u) for u in points)))
+    rows, doubled = list(zip(*now, cos_steps, sin_steps)), [2 * cos for cos in cos_steps]
+    before = (
+        [a * cos + b * sin >> bits for a, b, cos, sin in rows],
+        [b * cos - a * sin >> bits for a, b, cos, sin in rows],
+    )
     sums: tuple[list[int], list[int]] = [], []
     for values, last, totals in zip(now, before, sums):
         for _ in ks:

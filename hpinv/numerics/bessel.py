@@ -6,6 +6,7 @@ import cmath
 import math
 from fractions import Fraction
 
+from . import fast
 from .context import LN2, MPZ, Complex, Real, check_time, ctx, extra, fixed, mag, real, unfixed
 
 _LARGEST_ORDER = 200
@@ -25,6 +26,9 @@ def besselk(order: Complex, z: Complex) -> Complex:
         if not ctx.isint(order):
             return _by_reflection(order.real, z)
         return _upwards(abs(int(order.real)), z, *_first_two(z))
+
+
+_fastest = fast.special("besselk", besselk)
 
 
 def log_besselk(order: Fraction, z: Complex) -> Complex:
@@ -50,7 +54,7 @@ def log_besselk(order: Fraction, z: Complex) -> Complex:
 def _scaled(order: Real, z: Complex) -> Complex:
     """eᶻ·K(z)."""
     if abs(z) <= _LARGE * ctx.prec + 30:
-        return ctx.exp(z) * besselk(order, z)
+        return ctx.exp(z) * _fastest(order, z)
     term = total = ctx.one
     square, step = 4 * order * order, 1 / (8 * z)
     for k in range(1, 2 * ctx.prec):  # the terms fall to e^(−2|z|), which is below the rounding

@@ -3,47 +3,16 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Callable
-from fractions import Fraction
-from operator import methodcaller
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
-from ..numerics import elementary, fast
 from ..numerics.context import LN2, Real, check_time, ctx, extra, mag, octave, real
+from ..numerics.fast.arithmetic import Arithmetic, Number
 from ..numerics.memo import Memo
 from .segment import Segment
 
-Number = Any  # an mpf, or a ball where python-flint is installed
 RUN = 12  # nodes that are sampled and cached together
 _FARTHEST = 60_000  # nats, in the logarithm of a node
 _samples: Memo[tuple[list[Number], list[Number]]] = Memo(20_000_000)  # about bytes, for all laws together
-
-
-class Arithmetic(NamedTuple):
-    """What a kernel needs besides the operators, in mpmath or in balls."""
-
-    exact: Callable[[Real | Fraction], Number]
-    number: Callable[[Number], Real]
-    exp: Callable[[Number], Number]
-    expm1: Callable[[Number], Number]
-    log1p: Callable[[Number], Number]
-    sin_cos: Callable[[Number], tuple[Number, Number]]
-
-
-PLAIN = Arithmetic(
-    lambda value: real(value) if isinstance(value, Fraction) else value,
-    lambda value: value,
-    elementary.exp,
-    elementary.expm1,
-    elementary.log1p,
-    lambda angle: ctx.cos_sin(angle)[::-1],
-)
-
-
-def arithmetic(seam: Any) -> Arithmetic:
-    if not seam:
-        return PLAIN
-    return Arithmetic(seam.exact, seam.number, *map(methodcaller, ("exp", "expm1", "log1p", "sin_cos")))
 
 
 class Grid(NamedTuple):
@@ -65,14 +34,14 @@ class Grid(NamedTuple):
         beyond = self.low + t if run < 0 else 0 if self.power else t - self.high
         return beyond < math.log(_FARTHEST)
 
-    def nodes(self, run: int, seam: Any) -> tuple[list[Number], list[Number]]:
+    def nodes(self, run: int, ops: Arithmetic) -> tuple[list[Number], list[Number]]:
         """δ, which is exact, and step·dδ/dt."""
-        key = self[:4], run, ctx.prec, bool(seam)
-        deltas, widths = _samples.get(key, lambda: self._unscaled(run, arithmetic(seam)), _weight())
+        key = self[:4], run, ctx.prec, bool(ops.seam)
+        deltas, widths = _samples.get(key, lambda: self._unscaled(run, ops), _weight())
         if self.power:
-            scale = arithmetic(seam).exact(self.scale)
+            scale = ops.exact(self.scale)
             deltas, widths = [delta * scale for delta in deltas], [width * scale for width in widths]
-        return [delta.mid() for delta in deltas] if seam else deltas, widths
+        return [delta.mid() for delta in deltas] if ops.seam else deltas, widths
 
     def _unscaled(self, run: int, ops: Arithmetic) -> tuple[list[Number], list[Number]]:
         step, deltas, widths = ops.exact(ctx.mpf(self.step)), [], []
@@ -95,10 +64,9 @@ def _weight() -> int:
     return RUN * (500 + ctx.prec // 4)
 
 
-def samples(segment: Segment, grid: Grid, run: int, bits: int) -> tuple[list[Number], list[Number]]:
+def samples(segment: Segment, grid: Grid, run: int, bits: int, ops: Arithmetic) -> tuple[list[Number], list[Number]]:
     """The jump sizes of one run and their masses, to `bits` bits. The working precisions must be higher."""
-    seam, piece, anchor = fast.balls(), segment.piece, segment.anchor
-    ops = arithmetic(seam)
+    seam, piece, anchor = ops.seam, segment.piece, segment.anchor
 
     def alone(delta: Real) -> Real:
         with extra(min(octave(anchor) - mag(delta), int(2 * _FARTHEST / LN2)) if anchor else 0):
@@ -107,8 +75,8 @@ def samples(segment: Segment, grid: Grid, run: int, bits: int) -> tuple[list[Num
 
     def compute() -> tuple[list[Number], list[Number]]:
         check_time()
-        deltas, widths = grid.nodes(run, seam)
-        points = [delta + ops.exact(anchor) for delta in deltas] if anchor else deltas
+        deltas, widths = grid.nodes(run, ops)
+        points = [delta + (seam.exact(anchor) if seam else real(anchor)) for delta in deltas] if anchor else deltas
         found = seam and piece.in_balls and piece.in_balls(points)
         sharp = [seam.positive(value, bits) for value in found] if found else [None] * RUN
         values = [ops.exact(alone(ops.number(d))) if value is None else value for value, d in zip(sharp, deltas)]

@@ -16,6 +16,7 @@ from .panels import Panel
 from .segment import Sample, Samples, Segment
 
 MAX_PANELS = 20_000
+SPARE_BITS = 20  # so that rounding does not look like a failure to interpolate
 _UNKNOWN = float("inf")
 # n nodes that interpolate a density also integrate it against exp(iaξ) to the same accuracy, up to a = 0.48n.
 _RADIANS_PER_NODE = 0.48
@@ -68,7 +69,7 @@ class Rule(NamedTuple):
 def build_rule(segments: Iterable[Segment], kernel: Kernel) -> Rule:
     """A rule for the working precision."""
     bits = ctx.prec + 1
-    with extra(20):  # rounding must not look like a failure to interpolate
+    with extra(SPARE_BITS):
         return _refine(segments, kernel, bits)
 
 

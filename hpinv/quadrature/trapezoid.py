@@ -8,15 +8,14 @@ from __future__ import annotations
 
 import math
 from collections.abc import Callable, Iterator, Sequence
-from contextlib import nullcontext
 from operator import mul
 from typing import NamedTuple, TypeVar
 
-from ..numerics import fast
 from ..numerics.context import LN2, NO_SIZE, Real, check_time, ctx, mag, octave, precision, real, round_up
 from ..numerics.errors import Unreachable
+from ..numerics.fast.arithmetic import PLAIN, Arithmetic, Number, arithmetic
 from ..numerics.series import Series
-from .grids import PLAIN, RUN, Arithmetic, Grid, Number, arithmetic, samples
+from .grids import RUN, Grid, samples
 from .rule import Block, Rule
 from .segment import Piece, Segment
 
@@ -112,7 +111,7 @@ def _converged(
     judged: Callable[[_Walk], tuple[T, int]],
 ) -> T | None:
     """`spacing` is the most that the kernels allow in δ^(1/power). `judged` gives a result and log₂ of its error."""
-    seam, wanted = fast.balls(), ctx.prec + _MARGIN
+    ops, wanted = arithmetic(), ctx.prec + _MARGIN
     bits = round_up(max(wanted, _FEWEST_BITS), 8)
     marks = [octave(mark - segment.anchor) for mark in segment.piece.landmarks]
     scales = [*family.scales, *marks, -segment.piece.octaves, segment.piece.octaves]
@@ -120,12 +119,10 @@ def _converged(
         return None
     nats = bits * LN2
     for _ in range(_TRIES):
-        with precision(bits + _GUARD), seam.working(bits + _GUARD) if seam else nullcontext():
-            if seam and not fast.balls():
-                return None
+        with precision(bits + _GUARD), ops.working(bits + _GUARD):
             grid = _grid(nats, power, spacing(nats), min(scales), max(scales))
             try:
-                walk = _walked(segment, family, grid, bits, max(scales))
+                walk = _walked(segment, family, grid, bits, max(scales), ops)
             except Unreachable:  # a node lies farther out than any that the panels need
                 check_time()
                 return None
@@ -154,9 +151,8 @@ def _grid(nats: float, power: int, spacing: Real, lowest: int, highest: int) -> 
     return Grid(half, min(0, math.floor((lowest - mag(scale)) * LN2 / power) - 1), 0, power, scale)
 
 
-def _walked(segment: Segment, family: Family, grid: Grid, bits: int, highest: int) -> _Walk | None:
+def _walked(segment: Segment, family: Family, grid: Grid, bits: int, highest: int, ops: Arithmetic) -> _Walk | None:
     """Outwards from the lowest scale, each way until what remains is negligible."""
-    ops = arithmetic(fast.balls())
     factor, runs, sizes = family.factor(ops), {}, []
     first = int(grid.low // (grid.step * RUN))
 
@@ -165,7 +161,7 @@ def _walked(segment: Segment, family: Family, grid: Grid, bits: int, highest: in
         for run in range(first + (way > 0), first + way * _MOST_RUNS, way):
             if not grid.reaches(run):
                 return
-            points, masses = samples(segment, grid, run, bits + 8)
+            points, masses = samples(segment, grid, run, bits + 8, ops)
             runs[run] = points, [mass * factor(u) for u, mass in zip(points, masses)]
             u, weight = (ops.number(column[-(way > 0)]) for column in runs[run])
             sizes.append(mag(weight) + family.size(u) + RUN.bit_length() - 1 if weight else NO_SIZE)

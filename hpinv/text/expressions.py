@@ -4,15 +4,17 @@ from __future__ import annotations
 
 from collections.abc import Callable, Sequence
 from fractions import Fraction
+from functools import partial
 from itertools import pairwise
 from typing import Any
 
 import sympy
 
+from ..numerics.context import exclusive, precision
 from ..numerics.errors import InputError, shown
 from ..symbolic import special
 from ..symbolic.evaluation import functions
-from ..symbolic.evaluation.program import constant
+from ..symbolic.evaluation.program import Program, constant
 from ..symbolic.symbols import Expr, power, to_sympy
 
 MAX_ARGUMENT = 20_000  # of a special function at a constant, where sympy computes factorials exactly
@@ -132,7 +134,16 @@ def _call(name: str, values: Sequence[Any]) -> Expr:
         for argument, most in [*((order, limit) for order in orders), (arguments[-1], MAX_ARGUMENT)]:
             if argument.is_number and argument.is_finite and abs(constant(argument, 24, allow_complex=True)) > most:
                 raise InputError(f"a constant argument of {name} is above the limit of {most}")
-    return _FUNCTIONS[name](*arguments)
+    call = _FUNCTIONS[name](*arguments)
+    if isinstance(call, sympy.besselk) and all(v.is_number and v.is_positive for v in call.args):
+        # sympy evaluates a constant a dozen times to learn signs, which in mpmath takes seconds at a large order.
+        call._eval_evalf = partial(_as_float, call)
+    return call
+
+
+def _as_float(call: Expr, bits: int) -> Expr:
+    with exclusive(), precision(bits + 8):
+        return sympy.Float(Program(call)()._mpf_, precision=bits)
 
 
 def _compare(values: Sequence[Any], marks: Sequence[str]) -> Expr:

@@ -108,7 +108,7 @@ def test_the_engine_needs_no_quadrature_but_the_check(method, x, monkeypatch):
     law = from_levy("(exp(-3*u/2) - exp(-4*u))/(u*(1 - exp(-u)))")
     law.laplace_exponent(1), law.laplace_exponent(1, 1)
     monkeypatch.setattr(measure, "poisson_weights", None)
-    monkeypatch.setattr(measure, "along_line", None)
+    monkeypatch.setattr(measure, "Sums", None)
     with mp.workdps(50):
         truth = mp.exp(-1.5 * ref.real(x)) * (-mp.expm1(-ref.real(x))) ** 1.5 / mp.beta(1.5, 2.5)
         ref.assert_right(law.pdf(x, digits=25, method=method), truth, 25)

@@ -21,7 +21,9 @@ _GUARD = 20
 _ANY_BITS = 1 << 25
 _TRIES = 5
 _MOST_EXTRA = 1 << 14
-_LARGEST_ORDER, _LARGEST_ARGUMENT = 12, 64  # in octaves; past these, one call could outlast the time limit
+# One call cannot be interrupted, and past these sizes some take minutes.
+_SMALL, _LARGE, _HUGE = 1 << 5, 1 << 9, 1 << 64  # an order, a Bessel function's order, and an argument
+_CANCELLING = {"besselk": 2.9, "hyperu": 1.45, "expint": 2.9, "uppergamma": 2.9}  # bits for each unit of |z|
 _NOTHING = acb("nan")
 
 
@@ -155,16 +157,24 @@ def takes(name: str, values: Sequence[Ball]) -> bool:
     """Whether the arguments are moderate, and clear of a cut, on which libraries take different sides."""
     function, is_clear = _SPECIAL[name]
     *orders, z = values
-    if len(values) != function.__code__.co_argcount or not abs(z) < 1 << _LARGEST_ARGUMENT:
+    if len(values) != function.__code__.co_argcount or not abs(z) < _HUGE:
         return False
-    if not all(abs(order) < 1 << _LARGEST_ORDER for order in orders):
+    if not all(abs(order) < (_LARGE if name.startswith("bessel") else _SMALL) for order in orders):
+        return False
+    if name in _CANCELLING and any(map(_is_nearly_whole, orders)):  # two poles cancel there
         return False
     return is_clear is None or not z.imag.contains(0) or is_clear(z.real)
 
 
 def special(name: str, values: Sequence[Ball]) -> Ball:
     """For arguments that it `takes`. Real ones give a real ball."""
-    value = _SPECIAL[name][0](*map(acb, values))
+    bits, size = flint.ctx.prec, float(abs(values[-1])) if name in _CANCELLING else 0
+    if 0 < size < 0.7 * bits:
+        # Its power series cancels. If that takes half of the bits, Arb integrates, a thousand times more slowly.
+        lost = int(_CANCELLING[name] * size)
+        bits = max(bits + lost, lost * 5 // 2)
+    with working(bits):
+        value = _SPECIAL[name][0](*map(acb, values))
     if not all(isinstance(argument, arb) for argument in values):
         return value
     return value.real if value.imag.contains(0) else _NOTHING
@@ -173,6 +183,10 @@ def special(name: str, values: Sequence[Ball]) -> Ball:
 def _raw(ball: Ball) -> tuple[int, ...]:
     mantissa, exponent = ball.mid().man_exp()
     return libmp.from_man_exp(int(mantissa), int(exponent))
+
+
+def _is_nearly_whole(order: Ball) -> bool:
+    return not (order.is_exact() and order.contains_integer()) and not abs(order.sin_pi()) > 2.0**-12
 
 
 def _positive(x: Ball) -> bool:
@@ -184,11 +198,11 @@ def _below_one(x: Ball) -> bool:
 
 
 def _hurwitz(order: Ball, shift: Ball) -> Ball:
-    return order.zeta(shift) if shift.real > 0 and abs(shift) < 1 << _LARGEST_ORDER else _NOTHING
+    return order.zeta(shift) if shift.real > 0 and abs(shift) < _LARGE else _NOTHING
 
 
 def _polygamma(order: Ball, z: Ball) -> Ball:
-    if not (order.is_exact() and order.contains_integer() and order.real >= 0) or z.real < -(1 << _LARGEST_ORDER):
+    if not (order.is_exact() and order.contains_integer() and order.real >= 0) or z.real < -_LARGE:
         return _NOTHING
     return z.digamma() if order.is_zero() else z.polygamma(order)
 

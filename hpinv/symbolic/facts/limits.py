@@ -104,13 +104,29 @@ def is_whole_power(power: Fraction | None, at_most: int) -> bool:
     return power is not None and power.denominator == 1 and power <= at_most
 
 
+def _is_monomial(expr: Expr) -> bool:
+    """A product of roots of rationals."""
+    parts = [part for factor in sympy.Mul.make_args(expr) for part in factor.as_base_exp()]
+    return all(part.is_Rational for part in parts) and all(abs(power) < 2 for power in parts[1::2])
+
+
+def _calls(expr: Expr) -> set[Expr]:
+    """The calls and powers in it. A Bessel K under a logarithm of its own hides nothing, however small it is."""
+    if isinstance(expr, sympy.log):
+        factors = (factor.as_base_exp()[0] for factor in sympy.Mul.make_args(expr.args[0]))
+        if all(f.is_Rational or (isinstance(f, sympy.besselk) and all(map(_is_monomial, f.args))) for f in factors):
+            return {expr, *(call for power in expr.atoms(sympy.Pow) for call in _calls(power.exp))}
+    own = {expr} if isinstance(expr, sympy.Function | sympy.Pow) else set()
+    return own.union(*map(_calls, expr.args))
+
+
 @lru_cache(maxsize=1024)
 def detail(expr: Expr) -> int:
     """The bits by which the constants of an expression can hide one term below another."""
     sizes = [max(abs(int(v.p)), int(v.q)).bit_length() for v in expr.atoms(sympy.Rational)]
     sizes += [v._prec for v in expr.atoms(sympy.Float)]
     with precision(24):
-        computed = (e for e in expr.atoms(sympy.Function, sympy.Pow) if e.is_number and isinstance(e, sympy.Expr))
+        computed = (e for e in _calls(expr) if e.is_number and isinstance(e, sympy.Expr))
         sizes += [abs(mag(Program(e)() or ctx.one)) for e in computed]
     if max(sizes, default=0) > _MOST_DETAIL:
         raise Unknown(f"{shown(expr)} has constants that are too long or too extreme to expand it")
