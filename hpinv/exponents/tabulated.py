@@ -47,7 +47,7 @@ class Tabulated(Measure):
             program = Program(self._formula, bare_s)
             point = 10 * len(program.steps) + 500 * sum(step.kind == "special" for step in program.steps)
         count = sum(own.term.logs + 1 for own in self._moments)
-        return Costs(point, 3000 * count, 60 * count)
+        return Costs(point, 15_000 * count, 60 * count)
 
     @cached
     def is_symbolic(self) -> bool:

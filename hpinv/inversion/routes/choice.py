@@ -12,7 +12,7 @@ from ...numerics.estimate import Estimate, Task, better, failure
 from ..guards.ripples import Demand, demand
 from ..images import Image
 from ..saddle import FEWEST_BITS, Saddle
-from . import contour, post_widder
+from . import contour, one_series, post_widder
 from .post_widder import PostWidder
 
 Method: TypeAlias = Literal["auto", "contour"] | PostWidder
@@ -20,14 +20,13 @@ Method: TypeAlias = Literal["auto", "contour"] | PostWidder
 _DEFAULT = PostWidder()
 _DISTRUST = 64  # on the error of a run that did not converge
 _SHORT_RUN = 600  # terms; enough for the smooth part of a law under a negligible spike
-_TOLERATED_COST = 2  # Post-Widder runs unless it would cost more than this many times the contour
 _SADDLE_DOUBT = 40  # bits by which a value may exceed its saddle-point approximation
 _FEW_ROUNDS = 2  # of Post-Widder, where another way remains or little hope
 _BROAD = 3  # standard deviations from 0 to x; past this the orders grow with its square
-_OVERRUN = 1.45  # the plan is for the kindest laws, and a typical one takes so many times its orders
-# Microseconds besides those of φ, measured with gmpy2 at ordinary precision.
-_ORDER, _TERM, _PRODUCT = 70, 0.6, 0.045  # to set up an order, for each of its terms, and for each pair of them
-_LINE, _POINT = 400, 18  # to set up a line, and for each of its points
+# Microseconds besides those of φ, at ordinary precision. The choice is the same with and without the extras.
+_SERIES, _TERM, _PRODUCT = 100, 2, 0.05  # to set up a series, for each of its terms, and for each pair of them
+_SHORT, _LONG = 64, 400  # terms at which the precision has doubled the cost of setting up, and of a product
+_LINE = 400
 
 
 def checked_method(method: object) -> Method:
@@ -83,8 +82,8 @@ def within_chernoff(saddle: Saddle, found: Estimate) -> Estimate:
 
 def _automatic(saddle: Saddle, tolerance: Real, ripple: Real, terms: int) -> Estimate:
     best = failure("")
-    if _post_widder_is_cheap(saddle, tolerance):
-        best = post_widder.invert(saddle, tolerance, ripple, _DEFAULT, rounds=1)
+    if not ripple and _post_widder_is_cheap(saddle, tolerance):
+        best = post_widder.from_one_series(saddle, tolerance, rounds=1)
         if best.error <= tolerance:
             return best
     try:
@@ -97,14 +96,12 @@ def _automatic(saddle: Saddle, tolerance: Real, ripple: Real, terms: int) -> Est
 
 
 def _post_widder_is_cheap(saddle: Saddle, tolerance: Real) -> bool:
-    """Compares operation counts."""
+    """Compares operation counts. Where φ is costly, it counts for more that an octave of points shares one line."""
     exponent = saddle.image.exponent
-    if saddle.narrowness > _BROAD or (exponent.facts.features and not exponent.facts.is_complete):
-        return False
     costs = exponent.costs
-    bits = max(FEWEST_BITS, mag(saddle.size) - mag(tolerance))
-    planned = post_widder.plan(bits, saddle.narrowness, post_widder.first_step(saddle))
-    k = (planned[0] + planned[-1]) / 2
-    orders = _OVERRUN * len(planned) * (costs.series + _ORDER + k * (costs.term + _TERM) + k * k * _PRODUCT)
-    line = _LINE + contour.first_count(contour.depth_for(saddle, tolerance)) * (costs.point + _POINT)
-    return orders <= _TOLERATED_COST * line
+    if costs.is_high or saddle.narrowness > _BROAD or (exponent.facts.features and not exponent.facts.is_complete):
+        return False
+    terms = one_series.planned_terms(saddle, max(FEWEST_BITS, mag(saddle.size) - mag(tolerance)))
+    series = _SERIES + costs.series * (1 + terms / _SHORT)
+    series += terms * (costs.term + _TERM + terms * _PRODUCT * (1 + terms / _LONG))
+    return series <= _LINE + contour.first_count(contour.depth_for(saddle, tolerance)) * costs.point
