@@ -1,9 +1,10 @@
 """hpinv beside `mpmath.invertlaplace`, at equal correct digits, in one run.
 
-    python -m tests.benchmarks.speed [paper easy many quadrature hard jobs start growth proofs]
+    python -m tests.benchmarks.speed [paper easy many quadrature hard jobs start growth proofs release]
 
 The peer gets its fastest method, at the lowest precision that is right. hpinv gets a new law and a new
-point for every timing, so that nothing comes from its caches.
+point for every timing, so that nothing comes from its caches. `--release` names a folder with another
+version of the package, such as `git archive 902a1b0` gives.
 """
 
 import argparse
@@ -14,6 +15,7 @@ import subprocess
 import sys
 import time
 from fractions import Fraction
+from importlib.util import find_spec
 from pathlib import Path
 
 import mpmath
@@ -23,6 +25,7 @@ import hpinv
 from tests import plain
 from tests import references as ref
 
+ROOT = Path(__file__).parents[2]
 RNG = random.Random(0)
 EASY = {
     "Stable(1/2)": (lambda s: exp(-sqrt(s)), ref.LevyLaw(1)),
@@ -175,10 +178,10 @@ def _peer_on_case(phi, case, method, dps):
 
 
 def jobs():
-    for law, count, digits in (("Stable(2/3)", 3000, 50), (MEASURE, 200, 20)):
+    for law, count, digits in (("Stable(2/3)", 12_000, 50), (MEASURE, 12_000, 30)):
         points = [Fraction(1, 10) * Fraction(round(1e6 * 1000 ** (i / count)), 10**6) for i in range(count)]
         one, two = (
-            min(timed(hpinv.table, law, "pdf", points, digits=digits, jobs=n)[0] for _ in range(3)) for n in (1, 2)
+            min(timed(hpinv.table, law, "pdf", points, digits=digits, jobs=n)[0] for _ in range(2)) for n in (1, 2)
         )
         row(
             f"`table` of {count} points of {'a measure' if law == MEASURE else f'`{law}`'}, `jobs=2`",
@@ -208,12 +211,16 @@ GROWTH = {
         "ChiSquared(1, [1/i for i in range(1, {} + 1)]).sf(30, digits=30)",
         (100, 300, 1000),
     ),
+    "length of a lattice: `sf` of 50 claims of sizes 1 to n, 30 digits": (
+        "from_levy(atoms={{k: f'50/{0}' for k in range(1, {0} + 1)}}).sf(40*{0}, digits=30)",
+        (100, 300, 1000),
+    ),
 }
 
 
 def growth():
     script = (
-        "import resource, time; from hpinv import Stable, ChiSquared, approximant, table; t = time.perf_counter(); {}; "
+        "import resource, time; from hpinv import *; Stable(0.5).pdf(1); t = time.perf_counter(); {}; "
         "print(time.perf_counter() - t, resource.getrusage(resource.RUSAGE_SELF).ru_maxrss)"
     )
     for name, (call, sizes) in GROWTH.items():
@@ -247,12 +254,44 @@ def proofs():
     print(f"{MEASURE}, 15 digits: {timed(hpinv.parse(MEASURE).pdf, 1, digits=15, method='proof')[0]:.1f} s")
 
 
+BESSEL = "from_exponent(50*log(1 + s/500) - log(besselk(100, 1000*sqrt(1 + s/500))/besselk(100, 1000)))"
+AGAINST_A_RELEASE = {
+    "The README's measure, Post-Widder, 30 digits": f"parse('{MEASURE}').pdf(1, digits=30, method='post-widder')",
+    "The 0.999 quantile of 100 expected lognormal(0, 2) claims, 10 digits": (
+        "from_levy('100*exp(-log(u)^2/8)/(u*sqrt(8*pi))').ppf('0.999', digits=10)"
+    ),
+    "An exponent with K₁₀₀(1000·√(1 + s/500)), 20 digits": f"parse('{BESSEL}').pdf('1.1', digits=20)",
+    "`levy_integral` of e⁻ᵗ against the README's measure, 10 digits": (
+        f"parse('levy_integral(exp(-t), {MEASURE})').pdf(1, digits=10)"
+    ),
+    "`Gamma(7/2).to_scipy().pdf` at 30,000 points": "'%.12g' % Gamma('7/2').to_scipy().pdf(points).sum()",
+}
+
+
+def release(folder):
+    """Each version in a fresh process, after its imports. Both must print the same digits."""
+    start = "import time; from hpinv import *; parse('from_levy(exp(-u^2)/u) + from_exponent(log(1 + sqrt(s)))').pdf(1)"
+    arrays = "; import numpy, scipy.stats; points = numpy.linspace(0.01, 20, 30_000)"
+    for name, call in AGAINST_A_RELEASE.items():
+        script = (
+            f"{start}{arrays * ('points' in call)}; t = time.perf_counter(); print({call}, time.perf_counter() - t)"
+        )
+        runs = (subprocess.check_output([sys.executable, "-c", script], cwd=cwd).split() for cwd in (ROOT, folder))
+        (value, ours), (earlier, theirs) = runs
+        assert value == earlier
+        row(name, float(ours), float(theirs))
+
+
 def main():
     parts = {part.__name__: part for part in (growth, paper, easy, many, quadrature, jobs, start, hard, proofs)}
     parser = argparse.ArgumentParser(description=__doc__, formatter_class=argparse.RawDescriptionHelpFormatter)
     parser.add_argument("parts", nargs="*", help=f"any of {', '.join(parts)}; all by default")
-    print(f"Python {sys.version.split()[0]}, mpmath {mpmath.__version__} on {mpmath.libmp.BACKEND}")
-    for name in parser.parse_args().parts or parts:
+    parser.add_argument("--release", help="the folder of the version to compare with")
+    args = parser.parse_args()
+    parts |= {"release": lambda: release(args.release)} if args.release else {}
+    flint = "with" if find_spec("flint") else "without"
+    print(f"Python {sys.version.split()[0]}, mpmath {mpmath.__version__} on {mpmath.libmp.BACKEND}, {flint} flint")
+    for name in args.parts or [name for name in parts if name != "proofs" or find_spec("flint")]:
         parts[name]()
 
 

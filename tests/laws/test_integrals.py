@@ -80,3 +80,13 @@ def test_campbells_moments_for_a_kernel_that_turns():
 def test_bad_integrals(arguments, message):
     with pytest.raises(InputError, match=message):
         poisson_integral(**arguments)
+
+
+def test_a_driver_by_quadrature_that_shares_its_rules():
+    law = hpinv.levy_integral("1 + t", hpinv.from_levy("exp(-u)/u", derivatives="quadrature"), domain=(0, 1))
+
+    def transform(s):
+        return mp.exp(1 - ((1 + 2 * s) * mp.log(1 + 2 * s) - (1 + s) * mp.log(1 + s)) / s) / s
+
+    with mp.workdps(30):
+        ref.assert_right(law.cdf(2, digits=10), mp.invertlaplace(transform, 2, method="talbot"), 10)
