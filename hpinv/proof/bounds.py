@@ -28,15 +28,14 @@ class Bounds:
         key = coarse(distance, upwards=True)
         return self.c + way * arb(key), self._value(self.whole, key, way)
 
-    def far(self, height: Ball, lean: Ball) -> tuple[Ball, Far] | None:
-        """For φ without its edges, in a sector whose height is given back and may be lower."""
+    def far(self, height: Ball, lean: Ball) -> Far | None:
+        """For φ without its edges, in a sector that holds the one asked for."""
         if not (height > 0 and lean < 1):
             return None
         keys = coarse(height), coarse(lean.max(1 / 1024), upwards=True)
         if keys not in self._fars:
             self._fars[keys] = self._far(Sector(self.c, arb(keys[0]), arb(keys[1])))
-        found = self._fars[keys]
-        return found and (arb(keys[0]), found)
+        return self._fars[keys]
 
     def _far(self, sector: Sector) -> Far | None:
         """Beside edges, the rays decay too slowly for any slope, so a floor comes first."""

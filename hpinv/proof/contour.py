@@ -65,14 +65,14 @@ class Contour:
         """A height from which a ray may leave with no large values ahead, and its lean."""
         whole, distant = self.bounds.whole, (self.width + abs(self.c)) * two_to(64)
         fars = {} if whole.is_complete else {lean: self.bounds.far(distant, arb(2 * lean)) for lean in _LEANS}
-        leans = [lean for lean, far in fars.items() if far and whole.edges and far[1].slope == 0]
+        leans = [lean for lean, far in fars.items() if far and whole.edges and far.slope == 0]
         leans += [lean for lean in _LEANS if whole.is_complete or fars[lean]]
         lean: Ball = arb(leans[0]) if leans else None
         height = 2 * self.width
         for _ in range(_MOST_STEPS if lean is not None else 0):
             if (found := self.bounds.far(height, lean * 1.5)) is not None:
-                ahead = (found[1].slope - self.decay).max(0) * height * (1 << 20 if whole.edges else 1)
-                if self.x.mid() * self.c - self.level - found[1].level + self.echoes(height, self.c) + ahead < _EXCESS:
+                ahead = (found.slope - self.decay).max(0) * height * (1 << 20 if whole.edges else 1)
+                if self.x.mid() * self.c - self.level - found.level + self.echoes(height, self.c) + ahead < _EXCESS:
                     return height, lean
             check_time()
             height = (height * 1.5).mid()
@@ -123,8 +123,8 @@ class Contour:
             end, found = start + way * length, self.bounds.far(height + length, lean)
             if found is None:
                 return INFINITY
-            rate = lean * (self.decay - found[1].slope)
-            most = self.x * self.c - self.level - found[1].level + self.echoes(height + length, self.c)
+            rate = lean * (self.decay - found.slope)
+            most = self.x * self.c - self.level - found.level + self.echoes(height + length, self.c)
             rate, most = rate - max(0, self.power) * abs(way) / abs(end), most - rate * length
             size = abs(end) ** self.power if self.power >= 0 else 1 / end.imag
             return most.exp() * size * abs(way) / rate if rate > 0 else INFINITY
@@ -140,9 +140,9 @@ class Contour:
         found = self.bounds.far(low, away / low) if low > 0 else None
         if found is None:
             return INFINITY
-        rate = decay - found[1].slope
+        rate = decay - found.slope
         right = -near * self.x if near < 0 else -near.max(0) * rate + (-near).max(0) * self.x
-        return self.x * self.c - found[1].level + self.echoes(low, echoed) + right.max(-away.max(0) * rate)
+        return self.x * self.c - found.level + self.echoes(low, echoed) + right.max(-away.max(0) * rate)
 
     def clearance(self, box: Ball) -> Ball:
         """Its distance from the axis on which φ may be singular."""

@@ -27,11 +27,9 @@ class Delayed(Contour):
         ratios = [plain(edge.place / self._edges[0].place) for edge in self._edges]
         if not all(isinstance(ratio, Fraction) for ratio in ratios):
             raise Unprovable("the edges of the Lévy density share no lattice")
-        self._span = common_divisor(ratios) * self._edges[0].place
-        self._steps, self._places = (
-            [int(r / common_divisor(ratios)) for r in ratios],
-            [ball(e.place) for e in self._edges],
-        )
+        unit = common_divisor(ratios)
+        self._span, self._steps = unit * self._edges[0].place, [int(ratio / unit) for ratio in ratios]
+        self._places = [ball(edge.place) for edge in self._edges]
         self._exact_x, self._waiting = x, [(0, 0)]
         self._fewest: dict[int, int] = {}  # edges that add up to each sum
         #: Each sum of edges, in spans, with x less that sum.
@@ -111,7 +109,7 @@ class Delayed(Contour):
         found = self.bounds.far(low, away / low) if low > 0 else None
         if found is None:
             return INFINITY
-        smooth = (found[1].slope * away - found[1].level - self.level).exp()
+        smooth = (found.slope * away - found.level - self.level).exp()
         return smooth * self._from(self._early, box) * self.kernel(box).abs_upper()
 
     def _rest(self, height: Ball, length: Ball) -> Ball:
@@ -121,11 +119,11 @@ class Delayed(Contour):
         if found is None:
             return INFINITY
         kernel = (abs(self.c) + 2 * y) ** self.power if self.power >= 0 else 1 / y
-        common = (-found[1].level - self.level).exp() * kernel * 1.5
+        common = (-found.level - self.level).exp() * kernel * 1.5
         for j in (self._early, self._early + 1):
             k, room = self._delay(j)
             factors = self._fewest[k] if j == self._early else -(-k // max(self._steps))
-            order = arb(found[1].power) + factors - self.power
+            order = arb(found.power) + factors - self.power
             if room.is_zero() and not order > 1 and y > height * 2**64:
                 raise Unprovable("x is at a kink where the function may jump, or be infinite")
             rate = ((order - 1) / y).max(order.min(0) / y - room)

@@ -79,7 +79,7 @@ def test_the_bounds_hold_in_their_sectors(text):
         delta = lean * y * rise * rng.choice([0.999, 0.999, rng.uniform(-1, 1)])
         s = acb(c - delta, arb(y) * rise)
         secant = Bounds(parts, c, arb(0)).far(arb(y), arb(lean))
-        for far in (secant and secant[1], smooth.floor(Sector(c, arb(y), arb(lean)))):
+        for far in (secant, smooth.floor(Sector(c, arb(y), arb(lean)))):
             if far:
                 checked += 1
                 assert not smooth.value(s).real < far.level + far.power * arb(rise).log() - far.slope * max(delta, 0)
@@ -94,7 +94,7 @@ def test_the_bound_of_a_count(text):
     for _ in range(200):
         c, y, lean = arb(10 ** rng.uniform(-3, 0.5)), 3.14 * rng.random() ** 2, 0.85 * rng.random()
         top = rng.choice([y, rng.uniform(y, 3.14)])
-        _, far = Bounds(parts, c, arb(0)).far(arb(y), arb(lean))
+        far = Bounds(parts, c, arb(0)).far(arb(y), arb(lean))
         assert Sum(parts).value(acb(c - lean * top, top)).real > far.level - far.slope * lean * top
 
 
