@@ -42,6 +42,7 @@ if TYPE_CHECKING:
     from .verify.checks import assert_close, check
     from .verify.cross import CrossCheck, cross_check
     from .verify.report import Report
+    from .verify.search.worst import find_worst
     from .verify.tables import table
 
 __version__ = "0.1.0"
@@ -94,6 +95,7 @@ __all__ = [
     "assert_close",
     "check",
     "cross_check",
+    "find_worst",
     "read_table",
     "table",
 ]
@@ -105,6 +107,7 @@ _LAZY = {
     "verify.checks": ("assert_close", "check"),
     "verify.cross": ("CrossCheck", "cross_check"),
     "verify.report": ("Report",),
+    "verify.search.worst": ("find_worst",),
     "files.table.rows": ("Table",),
     "files.table.reading": ("read_table",),
     "verify.tables": ("table",),

@@ -1,10 +1,9 @@
-"""Pictures, by matplotlib."""
+"""Pictures of a law, by matplotlib."""
 
 from __future__ import annotations
 
 import math
 import warnings
-from collections.abc import Sequence
 from fractions import Fraction
 from functools import partial
 from itertools import islice, takewhile
@@ -116,26 +115,3 @@ def _height(law: Any, function: str, point: float) -> float:
         return float(getattr(law, function)(point, digits=_DIGITS))
     except ConvergenceError:
         return math.nan
-
-
-def plot_errors(rows: Sequence[Any], rtol: float, title: str, variable: str, ax: Any) -> Any:
-    """Relative error against x. Exact points lie on the bottom edge, and those with no finite error on the top."""
-    ax = axes(ax)
-    rows = [row for row in rows if math.isfinite(row.x)]
-    sizes = [row.relative_error for row in rows if 0 < row.relative_error < math.inf] + [rtol or 1e-16]
-    bottom, top = max(min(*sizes, 1e-16) / 10, 1e-300), min(max(sizes) * 100, 1e100)
-    for status, marker, colour in (("pass", "o", "tab:blue"), ("fail", "x", "tab:red"), ("undecided", "s", "tab:gray")):
-        chosen = [row for row in rows if row.status == status]
-        heights = [
-            top if math.isnan(row.relative_error) else min(max(row.relative_error, bottom), top) for row in chosen
-        ]
-        if chosen:
-            ax.plot([row.x for row in chosen], heights, marker, color=colour, markersize=5, clip_on=False, label=status)
-    if rtol:
-        ax.axhline(rtol, color="black", linestyle="--", linewidth=1, label=f"rtol = {rtol:g}")
-    points = [row.x for row in rows] or [1]
-    is_wide = min(points) > 0 and max(points) > 100 * min(points)
-    ax.set(xscale="log" if is_wide else "linear", yscale="log", ylim=(bottom, top))
-    ax.set(xlabel=variable, ylabel="relative error", title=title)
-    ax.legend()
-    return ax

@@ -28,6 +28,8 @@ _EPILOGUE = """examples:
   hpinv describe "from_levy(exp(-u)/u^1.5)"
   hpinv table "Gamma(3)" --functions pdf,cdf --from 0.1 --to 10 --points 200 --digits 30 --output ref.csv
   hpinv check "Gamma(3)" results.csv --function pdf --rtol 1e-12
+  hpinv table "Gamma(a, b)" --set a=1,2,7/2 --set b=1,10 --from 1 --to 9 --points 9 --output grid.csv
+  hpinv check "Gamma(a, b)" results.xlsx --function sf
 
 exit status: 0 success, 1 a check found differences, 2 bad input or a failed worker,
   3 the accuracy was not reached"""
@@ -91,7 +93,12 @@ def _range(sub: argparse.ArgumentParser, points: int) -> None:
 
 def _reading(sub: argparse.ArgumentParser) -> None:
     sub.add_argument("--x-column", metavar="C", help="the column of points, by name or by number from 1")
+    sub.add_argument("--columns", metavar="NAMES", help="names for all the file's columns, in order, as in a,b,x,sf")
     sub.add_argument("--decimal", choices=[".", ","], metavar="MARK", help="the file's decimal mark, if it is unclear")
+
+
+def _parameters(sub: argparse.ArgumentParser, metavar: str, meaning: str) -> None:
+    sub.add_argument("--set", action="append", default=[], dest="settings", metavar=metavar, help=meaning)
 
 
 def _parallel(sub: argparse.ArgumentParser) -> None:
@@ -103,9 +110,10 @@ def _parallel(sub: argparse.ArgumentParser) -> None:
 def _table(sub: argparse.ArgumentParser) -> None:
     sub.add_argument("--functions", "--function", default="pdf", help="names joined by commas (default: pdf)")
     _range(sub, 100)
-    sub.add_argument("--input", metavar="FILE", help="take the points from a file, or from standard input for -")
+    _parameters(sub, "NAME=VALUES", "values of a free parameter, as in a=1,2,7/2; give it once for each parameter")
+    sub.add_argument("--input", metavar="FILE", help="take points and parameters from a file, or - for standard input")
     _reading(sub)
-    sub.add_argument("--doubles", action="store_true", help="round the points to doubles first")
+    sub.add_argument("--doubles", action="store_true", help="round the points and parameters to doubles first")
     _digits(sub)
     _method(sub)
     sub.add_argument(
@@ -119,18 +127,19 @@ def _table(sub: argparse.ArgumentParser) -> None:
 
 
 def _check(sub: argparse.ArgumentParser) -> None:
-    sub.add_argument("file", help="points and values, or - for standard input")
+    sub.add_argument("file", help="points, values and a column for each free parameter, or - for standard input")
+    _parameters(sub, "NAME=VALUE", "the value of a free parameter that has no column")
     sub.add_argument("--function", default="pdf", help="what the values are (default: pdf)")
     sub.add_argument("--rtol", default="1e-12", help="the relative tolerance (default: 1e-12)")
     sub.add_argument("--atol", default="0", help="an absolute tolerance, added to it")
-    sub.add_argument("--exact", action="store_true", help="take points as written, and not as the nearest doubles")
+    sub.add_argument("--exact", action="store_true", help="take points and parameters as written, not as doubles")
     sub.add_argument("--digits", type=int, help="the digits of the references (default: enough for --rtol)")
     _method(sub)
     sub.add_argument("--reference", metavar="FILE", help="a stored table of the law, used where its points match")
     _reading(sub)
     sub.add_argument("--value-column", metavar="C", help="the column of values")
     sub.add_argument("--all", action="store_true", help="list every point, and not only the ten worst")
-    sub.add_argument("--plot", metavar="FILE", help="draw the error against x")
+    sub.add_argument("--plot", metavar="FILE", help="draw the error against x and the parameters")
     _parallel(sub)
 
 

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import logging
+import re
 import sys
 from argparse import Namespace
 from collections.abc import Iterator
@@ -11,11 +12,14 @@ from pathlib import Path
 from typing import Any
 
 from ..bridges.optional import require
-from ..files.results.reader import read_results
+from ..files.results.reader import column_names, read_results
+from ..files.table.rows import Case
+from ..laws.law import Law
 from ..laws.parse import parse
-from ..numerics.errors import InputError
+from ..numerics.errors import InputError, shown
 from ..verify import checks, tables
 from ..verify.grids import grid
+from ..verify.settings import checked_grid, crossed, double_case, free_parameters, require_in_range
 from ..verify.workers.job import in_a_line
 from . import status
 
@@ -25,28 +29,20 @@ _STANDARD = "-"
 
 
 def table(arguments: Namespace) -> int:
-    law, ends = parse(arguments.law), (arguments.start, arguments.stop)
-    if arguments.input and ends == (None, None):
-        found = read_results(arguments.input, None, arguments.x_column, None, arguments.decimal)
-        points = [entry.x for entry in found.entries]
-        for note in found.notes:
-            status.tell(f"note: {note}")
-    elif not arguments.input and None not in ends:
-        points = grid(*ends, arguments.points, bool(arguments.log))
-    else:
-        raise InputError("give the points either as --from X --to X, or as --input FILE")
+    law = parse(arguments.law)
+    names, cases = _cases(law, arguments)
     output = None if arguments.output == _STANDARD else arguments.output
     try:
         with _cluster(arguments.scheduler) as client:
-            result = tables.table(
+            result = tables.tabulate(
                 law,
                 arguments.functions,
-                points,
+                names,
+                cases,
                 digits=arguments.digits,
                 method=arguments.method,
                 jobs=arguments.jobs,
                 executor=client,
-                doubles=arguments.doubles,
                 output=output,
                 overwrite=arguments.overwrite,
             )
@@ -66,6 +62,46 @@ def table(arguments: Namespace) -> int:
     return status.NOT_REACHED if short else status.SUCCESS
 
 
+def _cases(law: Law, arguments: Namespace) -> tuple[tuple[str, ...], list[Case]]:
+    """The rows of a table: those of a file or a range, with each combination of the values that were set."""
+    values, ends = checked_grid(law, _settings(arguments.settings)), (arguments.start, arguments.stop)
+    unset: tuple[str, ...] = ()
+    places: list[str] = []
+    if arguments.input and ends == (None, None):
+        unset = tuple(name for name in free_parameters(law) if name not in values)
+        options = {"parameters": unset, "already_set": tuple(values), "columns": column_names(arguments.columns)}
+        found = read_results(arguments.input, None, arguments.x_column, None, arguments.decimal, **options)
+        rows, places = [(entry.x, *entry.setting) for entry in found.entries], [entry.place for entry in found.entries]
+        for note in found.notes:
+            status.tell(f"note: {note}")
+    elif not arguments.input and None not in ends:
+        rows = [(x,) for x in grid(*ends, arguments.points, bool(arguments.log))]
+    else:
+        raise InputError("give the points either as --from X --to X, or as --input FILE")
+    names, cases = (*unset, *values), crossed(values, rows)
+    if arguments.doubles:
+        cases = [double_case(case, names) for case in cases]
+    require_in_range(law, names, cases, places * (len(cases) // len(rows)) if unset else ())
+    return names, cases
+
+
+def _settings(options: list[str]) -> dict[str, list[str]]:
+    """A comma inside brackets, as in a=Max(1,2), parts no values."""
+    settings: dict[str, list[str]] = {}
+    for option in options:
+        name, _, text = (part.strip() for part in option.partition("="))
+        values, depth = [""], 0
+        for piece in re.split(r"([(),])", text):
+            depth += (piece == "(") - (piece == ")")
+            values[-1:] = [values[-1], ""] if piece == "," and not depth else [values[-1] + piece]
+        if not name or not all(map(str.strip, values)):
+            raise InputError(f"--set takes a name and its values, as in a=1,2,7/2, not {shown(option)}")
+        if name in settings:
+            raise InputError(f"--set gives {name} twice; join its values by commas")
+        settings[name] = values
+    return settings
+
+
 def check(arguments: Namespace) -> int:
     law = parse(arguments.law)
     axes = _axes(arguments.plot) if arguments.plot else None
@@ -74,6 +110,7 @@ def check(arguments: Namespace) -> int:
             law,
             arguments.function,
             arguments.file,
+            parameters=_settings(arguments.settings),
             rtol=arguments.rtol,
             atol=arguments.atol,
             doubles=not arguments.exact,
@@ -85,10 +122,11 @@ def check(arguments: Namespace) -> int:
             x_column=arguments.x_column,
             value_column=arguments.value_column,
             decimal=arguments.decimal,
+            columns=arguments.columns,
         )
     print(report.summary(None) if arguments.all else report)
     if axes:
-        report.plot(axes).figure.savefig(arguments.plot, dpi=150)
+        report._draw(axes, has_panels=True).figure.savefig(arguments.plot, dpi=150)
     return status.SUCCESS if report.passed else status.DIFFERENCES if report.failed else status.NOT_REACHED
 
 

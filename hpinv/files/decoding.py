@@ -24,12 +24,16 @@ _BINARY = {
 
 
 def read_text(path: str | os.PathLike[str]) -> str:
-    """The text of a file, or of standard input for "-"."""
+    return decoded(read_bytes(path), "standard input" if path == "-" else os.fspath(path))
+
+
+def read_bytes(path: str | os.PathLike[str]) -> bytes:
+    """The content of a file, or of standard input for "-"."""
     try:
         if path == "-":
-            return decoded(sys.stdin.buffer.read(), "standard input")
+            return sys.stdin.buffer.read()
         with open(path, "rb") as file:
-            return decoded(file.read(), os.fspath(path))
+            return file.read()
     except OSError as error:
         raise InputError(f"{os.fspath(path)} cannot be read: {error.strerror}") from None
 

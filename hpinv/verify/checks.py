@@ -2,27 +2,28 @@
 
 from __future__ import annotations
 
-import math
 import os
-from collections.abc import Callable, Mapping
+from collections.abc import Mapping
 from concurrent.futures import Executor
-from fractions import Fraction
 from typing import Any
 
-from ..files.results.reader import Column, Entry, Results, chosen_columns, read_results
+from ..files.results.entries import Column, Entry, Wanted
+from ..files.results.reader import column_names
 from ..files.table.reading import read_table
-from ..files.table.rows import Table
+from ..files.table.rows import Case, Table
 from ..laws.law import Law
-from ..laws.parameters import Exact, Number, Rounder, number, parameter
+from ..laws.parameters import Number, Rounder
 from ..laws.parse import as_law
 from ..laws.request import OF_A_LEVEL, checked_function, checked_route, probability, serves
-from ..numerics.containers import MASKED, is_container, listed, paired
-from ..numerics.context import octave
 from ..numerics.errors import InputError, shown
 from ..numerics.exact import MAX_DIGITS, whole_number
-from ..numerics.value import Value
-from .report import Report, judge
-from .tables import exact_points, table, to_double
+from .candidates import called, gathered, require_keywords
+from .grids import label
+from .regions import regions_of
+from .report import Report, input_names
+from .settings import checked_grid, double_case, free_parameters, require_in_range
+from .tables import tabulate
+from .verdict import Tolerance, judge
 
 
 def check(
@@ -31,6 +32,7 @@ def check(
     candidate: Any,
     points: Any = None,
     *,
+    parameters: Mapping[Any, Any] | None = None,
     rtol: Number = 1e-12,
     atol: Number = 0,
     doubles: bool = True,
@@ -42,61 +44,56 @@ def check(
     x_column: Column = None,
     value_column: Column = None,
     decimal: str | None = None,
+    columns: Any = None,
 ) -> Report:
     """Compare a candidate with reference values. A point passes if its error is within atol + rtol·|truth|.
 
     Args:
         candidate: a function of one number; its values at `points`; a dict {x: value}; or a file or data frame
-            of points and values.
-        doubles: take each point as the nearest double, which is what the candidate saw. If False, points are
-            exact, and a callable gets Fractions. The points of an hpinv table are always exact.
+            of points and values. There, a column named after a free parameter of the law sets it, row by row.
+        parameters: values for the free parameters, as in {"a": [1, 3]}. Every combination is taken at every point,
+            and a function is called as `candidate(x, a=...)`. Values are listed as `table` lists its rows.
+        doubles: take each point and parameter as the nearest double, which is what the candidate saw. If False, they
+            are exact, and a callable gets Fractions. Those of an hpinv table are always exact.
         digits: the digits of the references; by default six more than `rtol` needs, and at least 20.
         reference: a stored table of this law. Its values are used wherever its points match, and its method serves.
         method, jobs, executor: as for `table`.
         x_column, value_column, decimal: settle an ambiguous file. A column is a name, or a number from 1.
+        columns: names for all the columns, in order, where a file has no header or other names.
 
     >>> import math
     >>> check("Gamma(1)", "sf", lambda x: math.exp(-x), [0.1, 1, 700]).passed
     True
+    >>> check("Gamma(1, b)", "sf", lambda x, b: math.exp(-x * b), [1], parameters={"b": [1, 2]}).worst.parameters
+    {'b': 2.0}
     """
-    law, function = as_law(law), checked_function(function)
-    relative, absolute = (
-        Rounder(64)(parameter(number(v, k), k, closed=True)) for v, k in ((rtol, "rtol"), (atol, "atol"))
-    )
-    needed = math.ceil(-octave(relative) * math.log10(2)) if relative else 17
-    digits = (
-        min(MAX_DIGITS, max(20, needed + 6))
-        if digits is None
-        else whole_number(digits, "digits", needed + 2, MAX_DIGITS)
-    )
-    stored, method = _stored(law, reference), checked_route(method)
-    if isinstance(candidate, str | os.PathLike):
-        if points is not None:
-            raise InputError("a file has its own points; leave `points` out")
-        results = read_results(candidate, function, x_column, value_column, decimal)
-    else:
-        has_points = points is not None or isinstance(candidate, Mapping) or len(getattr(candidate, "columns", ())) > 1
-        given = stored.points if stored and not has_points else points
-        results = Results(_in_memory(candidate, given, function, x_column, value_column), None, [])
-    xs = [_point(entry, function, doubles and results.law is None) for entry in results.entries]
+    law, function, tolerance = as_law(law), checked_function(function), Tolerance.checked(rtol, atol)
+    least = tolerance.least_digits
+    digits = tolerance.usual_digits if digits is None else whole_number(digits, "digits", least, MAX_DIGITS)
+    stored, method, grid = _stored(law, reference), checked_route(method), checked_grid(law, parameters)
+    unset = tuple(name for name in free_parameters(law) if name not in grid)
+    wanted = Wanted(function, x_column, value_column, decimal, unset, tuple(grid), column_names(columns))
+    results, names = gathered(law, candidate, points, wanted, grid, stored), (*unset, *grid)
+    cases = [_case(entry, names, function, doubles and not results.is_exact) for entry in results.entries]
+    require_in_range(law, names, cases, [entry.place for entry in results.entries] if unset else ())
+    require_keywords(candidate, names)
     known = {
-        x: values[function]
-        for x, values in stored or ()
-        if function in values and values[function].digits >= needed + 2 and serves(values[function], method)
+        row._case(names): value
+        for row in stored or ()
+        if (value := row.values.get(function)) is not None and value.digits >= least and serves(value, method)
     }
-    missing = [x for x in xs if x not in known]
-    if missing:
-        known |= zip(
-            missing, table(law, function, missing, digits=digits, method=method, jobs=jobs, executor=executor)[function]
-        )
+    if missing := [case for case in cases if case not in known]:
+        made = tabulate(law, function, names, missing, digits=digits, method=method, jobs=jobs, executor=executor)
+        known |= zip(missing, made[function])
     rows = []
-    for x, entry in zip(xs, results.entries):
-        value = _called(candidate, float(x) if doubles else x) if callable(candidate) else entry.value
-        if isinstance(value, Value) and not value.digits:
-            value = math.nan
-        rows.append(judge(_label(x), value, known[x], relative, absolute))
-    notes = [f"the file is a table of {results.law}"] * (results.law not in (None, repr(law)))
-    return Report(repr(law), function, float(relative), tuple(rows), (*results.notes, *notes), law._title)
+    for case, entry in zip(cases, results.entries):
+        value = (
+            called(candidate, names, [*map(float, case)] if doubles else case) if callable(candidate) else entry.value
+        )
+        rows.append(judge(label(case[0]), value, known[case], tolerance, tuple(zip(names, map(label, case[1:])))))
+    notes = [*results.notes, *[f"the file is a table of {results.law}"] * (results.law not in (None, repr(law)))]
+    regions = regions_of(input_names(function, list(names)), rows) if names else ()
+    return Report(repr(law), function, float(tolerance.relative), tuple(rows), tuple(notes), law._title, regions)
 
 
 def assert_close(
@@ -116,51 +113,13 @@ def _stored(law: Law, reference: Any) -> Table | None:
     return stored
 
 
-def _entries(candidate: Any, points: Any) -> list[Entry]:
-    """Masked points are left out. A masked value is a missing one, and fails."""
-    if points is None:
-        raise InputError("points are needed, unless the candidate is a file, a dict {x: value} or a data frame of both")
-    if callable(candidate):
-        given = values = listed(points, "points")
-    else:
-        given, values = paired(points, candidate, "points", "the candidate")
-    if len(values) != len(given):
-        raise InputError(f"the candidate has {len(values)} values for {len(given)} points")
-    kept = [(i, value) for i, (x, value) in enumerate(zip(given, values), 1) if x is not MASKED]
-    return [Entry(f"point {i}", x, value) for x, (i, value) in zip(exact_points(given), kept)]
-
-
-def _in_memory(candidate: Any, points: Any, function: str, x_column: Column, value_column: Column) -> list[Entry]:
-    """A data frame or a dict may hold its own points."""
-    if hasattr(candidate, "columns") or isinstance(candidate, Mapping):
-        columns = {key: candidate[key] for key in getattr(candidate, "columns", candidate)}
-        if not all(map(is_container, columns.values())):
-            return _entries(candidate, candidate if points is None else points)
-        if points is None and len(columns) > 1:
-            x, value = chosen_columns([str(key) for key in columns], function, x_column, value_column)
-            return _entries(list(columns.values())[value], list(columns.values())[x])
-    return _entries(candidate, points)
-
-
-def _point(entry: Entry, function: str, doubles: bool) -> Exact:
+def _case(entry: Entry, names: tuple[str, ...], function: str, doubles: bool) -> Case:
     try:
-        x = to_double(entry.x) if doubles else entry.x
+        case = entry.x, *entry.setting
+        if doubles:
+            case = double_case(case, names)
         if function in OF_A_LEVEL:
-            probability(x, Rounder(128))
+            probability(case[0], Rounder(128))
     except InputError as error:
         raise InputError(f"{entry.place}: {error}") from None
-    return x
-
-
-def _called(candidate: Callable[[Any], Any], x: Exact) -> Any:
-    try:
-        return candidate(x)
-    except Exception as error:  # whatever the code under test raises is its result
-        return error
-
-
-def _label(x: Exact) -> float:
-    near = Rounder(64)(x)
-    return (
-        math.copysign(math.inf, near > 0 or -1) if isinstance(near, Fraction) and octave(near) > 1023 else float(near)
-    )
+    return case

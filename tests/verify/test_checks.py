@@ -82,7 +82,7 @@ def test_tables_serve_as_candidates_and_as_references(tmp_path, monkeypatch):
     hpinv.table(Gamma(1), "pdf,sf", ["0.1", "1/3"], digits=30, output=path)
     assert check(Gamma(1), "sf", path, rtol=1e-28).passed and not check(Gamma(2), "sf", path).passed
     stored = hpinv.table(Gamma(1), "sf", ["0.1", "1/3"], digits=30, doubles=True)
-    monkeypatch.setattr("hpinv.verify.checks.table", None)
+    monkeypatch.setattr("hpinv.verify.checks.tabulate", None)
     assert check(Gamma(1), "sf", lambda x: math.exp(-x), reference=stored).passed
     with pytest.raises(InputError, match="not of"):
         check(Gamma(2), "sf", math.exp, reference=path)

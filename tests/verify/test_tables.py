@@ -38,8 +38,8 @@ def test_format_1_opens_whole(name):
 
 def test_a_later_format_is_refused(tmp_path):
     path = tmp_path / "new.csv"
-    path.write_text((DATA / "format-1.csv").read_text().replace("format: 1", "format: 2"))
-    with pytest.raises(InputError, match="format 2"):
+    path.write_text((DATA / "format-1.csv").read_text().replace("format: 1", "format: 3"))
+    with pytest.raises(InputError, match="format 3"):
         read_table(path)
 
 
@@ -141,7 +141,7 @@ def test_two_callables_are_two_laws():
 
 
 def test_the_progress_bar_goes_to_standard_error(capsys, monkeypatch):
-    monkeypatch.setattr("hpinv.verify.tables._BAR_DELAY", 0)
+    monkeypatch.setattr("hpinv.verify.progress._BAR_DELAY", 0)
     table("Gamma(2)", "pdf", [1, 2], progress=True)
     captured = capsys.readouterr()
     assert "0/2" in captured.err and not captured.out

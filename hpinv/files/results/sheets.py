@@ -37,10 +37,13 @@ class Sheet(NamedTuple):
     delimiter: str
 
 
-def read_sheet(text: str, needed: int, is_known: Callable[[str], bool]) -> Sheet:
-    """`needed` is the least count of numbers in a row, and `is_known` recognises a column's name."""
+def read_sheet(text: str, needed: int, is_known: Callable[[str], bool], declared: str = "") -> Sheet:
+    """`needed` is the least count of numbers in a row, and `is_known` recognises a column's name.
+
+    `declared` is the delimiter, where that is known.
+    """
     texts: list[tuple[int, str]] = []
-    comments, declared = [], ""
+    comments = []
     for number, line in enumerate(text.split("\n"), 1):
         comment = _COMMENT.match(line)
         if not texts and re.fullmatch(r'"?sep=(.)"?[,;\t]*', line, re.IGNORECASE):

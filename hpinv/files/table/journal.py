@@ -7,11 +7,10 @@ import os
 from pathlib import Path
 from typing import TextIO
 
-from ...laws.parameters import Exact
 from ...numerics.errors import InputError, shown
 from ..decoding import read_text
 from .reading import assembled, parse_table
-from .rows import Row, Table
+from .rows import Case, Row, Table
 from .writing import json_head, json_row, replace_file
 
 _ADVICE = "choose another name, or replace it with --overwrite (overwrite=True)"
@@ -20,24 +19,23 @@ _ADVICE = "choose another name, or replace it with --overwrite (overwrite=True)"
 class Journal:
     """Rows are appended to OUTPUT.partial. The output itself is only ever replaced whole."""
 
-    def __init__(self, output: str | os.PathLike[str], plan: Table, points: list[Exact], overwrite: bool) -> None:
+    def __init__(self, output: str | os.PathLike[str], plan: Table, cases: list[Case], overwrite: bool) -> None:
         """`plan` is the table to be made, without rows. `finished` gets the rows that need not be computed again."""
         self._output, self._plan = Path(output), plan
         self._path = self._output.with_name(self._output.name + ".partial")
-        self.finished: dict[Exact, Row] = {}
+        self.finished: dict[Case, Row] = {}
         for path in (self._output, self._path):
             try:
-                self._recover(path, set(points))
+                self._recover(path, set(cases))
             except InputError as error:
                 if not overwrite:
                     raise InputError(f"{error}; {_ADVICE}") from None
-        lines = [json_head(plan.law, plan.digits, plan.functions)]
-        lines += [json_row(*row, plan.digits) for row in self.finished.values()]
+        lines = [json_head(plan._head), *(json_row(plan._head, row) for row in self.finished.values())]
         replace_file(self._path, "".join(json.dumps(line) + "\n" for line in lines))
         self._file: TextIO = open(self._path, "a", encoding="utf-8")  # noqa: SIM115 (open until `close`)
 
     def add(self, rows: list[Row]) -> None:
-        self._file.writelines(json.dumps(json_row(*row, self._plan.digits)) + "\n" for row in rows)
+        self._file.writelines(json.dumps(json_row(self._plan._head, row)) + "\n" for row in rows)
         self._file.flush()
 
     def close(self) -> None:
@@ -48,7 +46,7 @@ class Journal:
         table.write(self._output)
         self._path.unlink(missing_ok=True)
 
-    def _recover(self, path: Path, points: set[Exact]) -> None:
+    def _recover(self, path: Path, cases: set[Case]) -> None:
         text = read_text(path) if path.exists() else ""
         if not text.strip():
             return
@@ -60,12 +58,17 @@ class Journal:
             raise InputError(
                 f"{path} holds {shown(found.law)} at {found.digits} digits, not {shown(plan.law)} at {plan.digits}"
             )
-        if not set(found.functions) <= set(plan.functions) or not set(found.points) <= points:
-            raise InputError(f"{path} holds points or functions that this table would drop")
+        if set(found.parameters) != set(plan.parameters):
+            raise InputError(f"{path} has other columns of parameters than this table")
+        rows = {row._case(plan.parameters): row for row in found}
+        if not set(found.functions) <= set(plan.functions) or not set(rows) <= cases:
+            kinds = "points, parameters or functions" if plan.parameters else "points or functions"
+            raise InputError(f"{path} holds {kinds} that this table would drop")
         if set(found.functions) == set(plan.functions):
-            for x, values in found:
+            for case, (x, values) in rows.items():
                 if all(value.converged for value in values.values()):
-                    self.finished[x] = Row(x, {name: values[name] for name in plan.functions})
+                    ordered = {name: values[name] for name in plan.functions}
+                    self.finished[case] = Row(x, ordered, dict(zip(plan.parameters, case[1:])))
 
 
 def _parse_journal(text: str) -> Table | None:

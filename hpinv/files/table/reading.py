@@ -18,8 +18,9 @@ from ...numerics.numerals import from_text
 from ...numerics.value import Value, restore
 from ..decoding import read_text
 from .rows import Row, Table
-from .writing import CONVERGED, FIELDS, MAGIC, VERSION
+from .writing import CONVERGED, FIELDS, MAGIC
 
+FORMATS = (1, 2)
 _NUMBER = re.compile(r"[+-]?(?:inf|nan|[0-9]+\.?[0-9]*(?:e[+-]?[0-9]{1,20000})?)", re.IGNORECASE)
 
 
@@ -57,19 +58,21 @@ def parse_table(text: str, source: str) -> Table | None:
 
 def assembled(head: dict[str, Any], rows: Sequence[dict[str, Any]]) -> Table:
     """A table from the JSON form of its head and rows."""
-    if head["format"] != VERSION:
-        raise InputError(f"the table has format {head['format']}, and this hpinv reads format {VERSION}; upgrade hpinv")
+    if head["format"] not in FORMATS:
+        raise InputError(f"the table has format {head['format']}, and this hpinv reads formats 1 and 2; upgrade hpinv")
+    names = tuple(head["parameters"]) if head["format"] == 2 else ()
     digits, functions = whole_number(head["digits"], "digits", 1, MAX_DIGITS), tuple(head["functions"])
     if not functions or not set(functions) <= set(FUNCTIONS):
         raise InputError("the table names no function that hpinv knows")
     found = []
     for place, row in enumerate(rows, 1):
         try:
-            x = number(row.get("x_exact") or row["x"], "x")
-            found.append(Row(x, {name: _value(row[name], digits) for name in functions}))
+            x, *setting = (number(row.get(f"{name}_exact") or row[name], name) for name in ("x", *names))
+            values = {name: stored_value(row[name], digits) for name in functions}
+            found.append(Row(x, values, dict(zip(names, setting))))
         except InputError as error:
             raise InputError(f"row {place}: {error}") from None
-    return Table(str(head["law"]), digits, functions, tuple(found))
+    return Table(str(head["law"]), digits, functions, tuple(found), names)
 
 
 def _from_csv(text: str) -> dict[str, Any]:
@@ -84,12 +87,14 @@ def _from_csv(text: str) -> dict[str, Any]:
         row: dict[str, Any] = dict(zip(header, cells))
         for name in functions:
             row[name] = {"value": row[name], **{field: row[f"{name}_{field}"] for field in FIELDS}}
-        rows.append(row | {"x_exact": row.get("x_exact", "").lstrip("'")})
+        rows.append(row | {name: row[name].lstrip("'") for name in header if name.endswith("_exact")})
     head = {"format": int(notes["format"]), "law": notes["law"], "digits": int(notes["digits"])}
+    if head["format"] == 2:
+        head["parameters"] = notes["parameters"].split()
     return head | {"functions": functions, "rows": rows}
 
 
-def _value(record: dict[str, Any], digits: int) -> Value:
+def stored_value(record: dict[str, Any], digits: int) -> Value:
     texts = record["value"], record["error"]
     if not all(_NUMBER.fullmatch(text) for text in texts):
         raise InputError(f"{texts[0][:40]!r} with error {texts[1][:40]!r} is not a pair of numbers")

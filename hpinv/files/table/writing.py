@@ -1,4 +1,4 @@
-"""Writing table files, format 1. docs/verification.md defines it, and every later release must read it."""
+"""Writing table files, formats 1 and 2. docs/verification.md defines them, and every later release must read them."""
 
 from __future__ import annotations
 
@@ -8,11 +8,11 @@ import io
 import json
 import os
 import shutil
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Iterable
 from decimal import ROUND_UP, Context, Decimal
 from fractions import Fraction
 from pathlib import Path
-from typing import Any
+from typing import Any, NamedTuple
 
 from ...laws.parameters import Exact, Rounder, text_of
 from ...numerics import numerals
@@ -21,12 +21,23 @@ from ...numerics.errors import InputError
 from ...numerics.exact import rational_text
 from ...numerics.value import Value
 
-VERSION = 1
 MAGIC = "hpinv table"
 FIELDS = ("error", "digits", "method", "status")
 CONVERGED, NOT_CONVERGED = "ok", "not converged"
 
-Rows = Iterable[tuple[Exact, Mapping[str, Value]]]
+
+class Head(NamedTuple):
+    """All of a table but its rows."""
+
+    law: str
+    digits: int
+    functions: tuple[str, ...]
+    parameters: tuple[str, ...]
+
+    @property
+    def format(self) -> int:
+        """The oldest that can hold the table, so that earlier releases read all they can."""
+        return 2 if self.parameters else 1
 
 
 def point_texts(x: Exact, digits: int) -> tuple[str, str]:
@@ -54,38 +65,46 @@ def record(value: Value) -> dict[str, Any]:
     return {"value": text, "error": error, "digits": value.digits, "method": value.method, "status": status}
 
 
-def as_csv(law: str, digits: int, functions: Sequence[str], rows: Rows) -> str:
-    listed = [(point_texts(x, digits), values) for x, values in rows]
-    has_exact = any(exact for (_, exact), _ in listed)
+def _inputs(head: Head, row: Any) -> dict[str, tuple[str, str]]:
+    numbers = {name: row.parameters[name] for name in head.parameters} | {"x": row[0]}
+    return {name: point_texts(number, head.digits) for name, number in numbers.items()}
+
+
+def as_csv(head: Head, rows: Iterable[Any]) -> str:
+    listed, names = [(_inputs(head, row), row[1]) for row in rows], [*head.parameters, "x"]
+    inexact = [name for name in names if any(inputs[name][1] for inputs, _ in listed)]
     stream = io.StringIO()
-    stream.write(f"# {MAGIC}\n# format: {VERSION}\n# law: {law}\n# digits: {digits}\n")
+    stream.write(f"# {MAGIC}\n# format: {head.format}\n# law: {head.law}\n# digits: {head.digits}\n")
+    if head.parameters:
+        stream.write(f"# parameters: {' '.join(head.parameters)}\n")
     writer = csv.writer(stream, lineterminator="\n")
-    notes = [f"{function}_{field}" for function in functions for field in FIELDS]
-    writer.writerow(["x", *functions, *notes, *["x_exact"] * has_exact])
-    for (x, exact), values in listed:
-        records = [record(values[function]) for function in functions]
+    notes = [f"{function}_{field}" for function in head.functions for field in FIELDS]
+    writer.writerow([*names, *head.functions, *notes, *(f"{name}_exact" for name in inexact)])
+    for inputs, values in listed:
+        records = [record(values[function]) for function in head.functions]
+        cells = [near for near, _ in inputs.values()]
+        cells += [*(r["value"] for r in records), *(r[field] for r in records for field in FIELDS)]
         # The apostrophe keeps a spreadsheet from reading 1/3 as a date, or -pi as a formula.
-        cells = [x, *(r["value"] for r in records), *(r[field] for r in records for field in FIELDS)]
-        writer.writerow(cells + [exact and f"'{exact}"] * has_exact)
+        writer.writerow(cells + [inputs[name][1] and f"'{inputs[name][1]}" for name in inexact])
     return stream.getvalue()
 
 
-def json_row(x: Exact, values: Mapping[str, Value], digits: int) -> dict[str, Any]:
-    near, exact = point_texts(x, digits)
-    return {
-        "x": near,
-        **({"x_exact": exact} if exact else {}),
-        **{name: record(value) for name, value in values.items()},
-    }
+def json_row(head: Head, row: Any) -> dict[str, Any]:
+    content: dict[str, Any] = {}
+    for name, (near, exact) in _inputs(head, row).items():
+        content |= {name: near, f"{name}_exact": exact} if exact else {name: near}
+    return content | {name: record(value) for name, value in row[1].items()}
 
 
-def json_head(law: str, digits: int, functions: Sequence[str]) -> dict[str, Any]:
-    return {"type": MAGIC, "format": VERSION, "law": law, "digits": digits, "functions": list(functions)}
+def json_head(head: Head) -> dict[str, Any]:
+    content = {"type": MAGIC, "format": head.format, "law": head.law, "digits": head.digits}
+    content["functions"] = list(head.functions)
+    return content | ({"parameters": list(head.parameters)} if head.parameters else {})
 
 
-def as_json(law: str, digits: int, functions: Sequence[str], rows: Rows) -> str:
-    body = ",\n".join(json.dumps(json_row(x, values, digits)) for x, values in rows)
-    return f'{json.dumps(json_head(law, digits, functions))[:-1]}, "rows": [\n{body}\n]}}\n'
+def as_json(head: Head, rows: Iterable[Any]) -> str:
+    body = ",\n".join(json.dumps(json_row(head, row)) for row in rows)
+    return f'{json.dumps(json_head(head))[:-1]}, "rows": [\n{body}\n]}}\n'
 
 
 def replace_file(path: str | os.PathLike[str], text: str) -> None:

@@ -10,11 +10,10 @@ from concurrent import futures
 from functools import lru_cache
 from typing import Any
 
-from ...files.table.rows import Row
-from ...laws.parameters import Exact
+from ...files.table.rows import Case, Row
 from ...laws.request import SECONDS
 from ...numerics.errors import InputError
-from ...numerics.pickling import Call
+from ...numerics.pickling import Call, portable
 from .job import Batches, Job, in_a_line, pickled, sendable, unpickled
 
 _IN_FLIGHT = 256
@@ -22,16 +21,18 @@ _GLANCE = 1.0  # seconds without a result after which the cluster is looked at
 _QUEUE_SECONDS = 86_400  # for which a cluster that scales itself may have no worker
 
 
-def on_executor(job: Job, points: list[Exact], executor: futures.Executor) -> Batches:
+def on_executor(job: Job, points: list[Case], executor: futures.Executor) -> Batches:
     """One task for each point. A task and its result are plain bytes, so a scheduler needs no hpinv."""
     parcel = None if isinstance(executor, futures.ThreadPoolExecutor) else pickled(job)
     waiting, watch = deque(points), _Watch(getattr(executor, "_client", None), job.seconds or SECONDS)
     running: set[futures.Future[Any]] = set()
 
-    def submit(x: Exact) -> futures.Future[Any]:
+    def submit(case: Case) -> futures.Future[Any]:
         if parcel is None:
-            return executor.submit(job.row, x)
-        return executor.submit(pickle.loads, pickle.dumps(Call(_remote_row, parcel, Row(x, {}))))
+            return executor.submit(job.row, *case)
+        return executor.submit(
+            pickle.loads, pickle.dumps(Call(_remote_row, parcel, portable(case, pickle.DEFAULT_PROTOCOL)))
+        )
 
     try:
         while waiting or running:
@@ -102,9 +103,9 @@ class _Watch:
             raise ConnectionError(f"the connection to the Dask scheduler was lost: {in_a_line(error)}") from None
 
 
-def _remote_row(parcel: bytes, empty: Row) -> bytes:
+def _remote_row(parcel: bytes, case: Case) -> bytes:
     try:
-        return pickle.dumps(_job(parcel).row(empty.x))
+        return pickle.dumps(_job(parcel).row(*case))
     except Exception as error:
         return pickle.dumps(sendable(error))
 

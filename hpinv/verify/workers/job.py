@@ -6,12 +6,13 @@ import pickle
 from collections.abc import Generator
 from typing import Any, NamedTuple
 
-from ...files.table.rows import Row
+from ...files.table.rows import Case, Row
 from ...laws.law import Law
 from ...laws.parameters import Exact
 from ...laws.request import limited_to
 from ...numerics.errors import ConvergenceError, InputError
 from ...numerics.value import Value
+from ..settings import described, fixed
 
 Batches = Generator[list[Row], None, None]
 
@@ -24,21 +25,29 @@ class Job(NamedTuple):
     digits: int
     seconds: float | None
     method: Any = "auto"
+    parameters: tuple[str, ...] = ()
 
-    def row(self, x: Exact) -> Row:
+    def row(self, x: Exact, *values: Exact) -> Row:
+        setting = dict(zip(self.parameters, values))
         with limited_to(self.seconds):
-            return Row(x, {function: self._value(function, x) for function in self.functions})
+            try:
+                law = fixed(self.law, setting)
+                return Row(x, {function: self._value(law, function, x) for function in self.functions}, setting)
+            except InputError as error:
+                if not setting:
+                    raise
+                raise InputError(f"at {described(setting)}: {error}") from None
 
-    def _value(self, function: str, x: Exact) -> Value:
+    def _value(self, law: Law, function: str, x: Exact) -> Value:
         try:
-            return getattr(self.law, function)(x, digits=self.digits, method=self.method)
+            return getattr(law, function)(x, digits=self.digits, method=self.method)
         except ConvergenceError as error:
             return error.best
 
 
-def in_this_process(job: Job, points: list[Exact]) -> Batches:
-    for x in points:
-        yield [job.row(x)]
+def in_this_process(job: Job, points: list[Case]) -> Batches:
+    for case in points:
+        yield [job.row(*case)]
 
 
 def pickled(job: Job) -> bytes:

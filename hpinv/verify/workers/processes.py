@@ -19,8 +19,7 @@ from dataclasses import dataclass, field
 from multiprocessing import connection
 from typing import Any
 
-from ...files.table.rows import Row
-from ...laws.parameters import Exact
+from ...files.table.rows import Case, Row
 from .job import Batches, Job, in_this_process, pickled, sendable, unpickled
 
 _BATCH = 16
@@ -35,11 +34,11 @@ class _Worker:
 
     process: Any
     pipe: Any
-    lane: deque[Exact] = field(default_factory=deque)
-    batch: list[Exact] | None = None
+    lane: deque[Case] = field(default_factory=deque)
+    batch: list[Case] | None = None
 
 
-def in_processes(job: Job, points: list[Exact], count: int) -> Batches:
+def in_processes(job: Job, points: list[Case], count: int) -> Batches:
     """Each process has a stretch of neighbours, which share contours. An idle one takes half of another's."""
     if multiprocessing.current_process().daemon:
         warnings.warn("a worker of a pool can start no processes, so jobs= is ignored", RuntimeWarning, stacklevel=4)
@@ -108,7 +107,7 @@ def _exchange(worker: _Worker, workers: list[_Worker], parcel: bytes | None) -> 
     return rows, None
 
 
-def _next_batch(lane: deque[Exact], lanes: list[deque[Exact]]) -> list[Exact]:
+def _next_batch(lane: deque[Case], lanes: list[deque[Case]]) -> list[Case]:
     if not lane:
         longest = max(lanes, key=len)
         lane.extendleft(longest.pop() for _ in range((len(longest) + 1) // 2))
@@ -138,8 +137,8 @@ def _serve(job: Job | None, pipe: Any) -> None:
             end = time.monotonic() + _BATCH_SECONDS
             try:
                 job = job or unpickled(parcel)
-                for x in points:
-                    rows.append(job.row(x))
+                for case in points:
+                    rows.append(job.row(*case))
                     if time.monotonic() > end:
                         break
             except Exception as error:

@@ -1,0 +1,90 @@
+"""Pictures of a report, by matplotlib."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Sequence
+from typing import Any
+
+from .optional import require
+from .plots import axes
+
+_LOOKS = (("pass", "o", "tab:blue"), ("fail", "x", "tab:red"), ("undecided", "s", "tab:gray"))
+_WIDE = 100  # the ratio of its ends from which an axis is logarithmic
+_PANEL_INCHES = 3.2
+
+
+def plot_report(rows: Sequence[Any], rtol: float, title: str, names: Sequence[str], ax: Any, has_panels: bool) -> Any:
+    """`names` are those of the parameters, and then of the point. `has_panels` allows more axes in the figure."""
+    ax, rows = axes(ax), [row for row in rows if math.isfinite(row.x)]
+    inputs = {name: [row.parameters[name] for row in rows] for name in names[:-1]}
+    inputs = {name: column for name, column in inputs.items() if len(set(column)) > 1}
+    inputs[names[-1]] = [row.x for row in rows]
+    if len(inputs) == 1:
+        _errors(ax, rows, rtol, names[-1], inputs[names[-1]])
+        ax.set_title(title)
+        ax.legend()
+        return ax
+    if has_panels:
+        figure = ax.figure
+        figure.set_size_inches(max(6.4, _PANEL_INCHES * len(inputs)), 2.2 * _PANEL_INCHES)
+        grid = figure.add_gridspec(2, len(inputs), height_ratios=(4, 3))
+        ax.set_subplotspec(grid[0, :])
+        for place, (name, column) in enumerate(inputs.items()):
+            panel = figure.add_subplot(grid[1, place])
+            _errors(panel, rows, rtol, name, column)
+            if place:
+                panel.set_ylabel("")
+    first, second = list(inputs)[:2]
+    _map(ax, rows, rtol, {name: inputs[name] for name in ((second, first) if len(inputs) == 2 else (first, second))})
+    ax.set_title(title)
+    return ax
+
+
+def _heights(rows: Sequence[Any], rtol: float) -> tuple[list[float], float, float]:
+    """The errors, and the ends of their axis. Exact points lie at the bottom, and those with no finite error on top."""
+    sizes = [row.relative_error for row in rows if 0 < row.relative_error < math.inf] + [rtol or 1e-16]
+    least = 1e-300 if not rows or not rows[0].parameters else (rtol or 1e-16) * 1e-6  # 1 − 1e-300 is nearly exact
+    bottom, top = max(min(*sizes, 1e-16) / 10, least), min(max(sizes) * 100, 1e100)
+    errors = [top if math.isnan(row.relative_error) else min(max(row.relative_error, bottom), top) for row in rows]
+    return errors, bottom, top
+
+
+def _errors(ax: Any, rows: Sequence[Any], rtol: float, name: str, column: list[float]) -> None:
+    heights, bottom, top = _heights(rows, rtol)
+    for status, marker, colour in _LOOKS:
+        chosen = [(at, height) for row, at, height in zip(rows, column, heights) if row.status == status]
+        if chosen:
+            ax.plot(*zip(*chosen), marker, color=colour, markersize=5, clip_on=False, label=status)
+    if rtol:
+        ax.axhline(rtol, color="black", linestyle="--", linewidth=1, label=f"rtol = {rtol:g}")
+    _scale(ax.set_xscale, column)
+    ax.set(yscale="log", ylim=(bottom, top), xlabel=name, ylabel="relative error")
+
+
+def _map(ax: Any, rows: Sequence[Any], rtol: float, inputs: dict[str, list[float]]) -> None:
+    """Two inputs, with the error as colour. The larger errors are drawn over the smaller."""
+    heights, bottom, top = _heights(rows, rtol)
+    shades = require("matplotlib.colors", "plot", "plotting").LogNorm(bottom, max(min(top / 100, 1), 100 * bottom))
+    points = sorted(zip(heights, *inputs.values(), (row.status for row in rows)))
+    for status, marker, colour in _LOOKS:
+        if chosen := [point[:3] for point in points if point[3] == status]:
+            errors, *places = zip(*chosen)
+            look = {"color": colour} if status == "undecided" else {"c": errors, "norm": shades, "cmap": "turbo"}
+            ax.scatter(*places, marker=marker, s=24, label=status, **look)
+    (x_name, across), (y_name, up) = inputs.items()
+    _scale(ax.set_xscale, across)
+    _scale(ax.set_yscale, up)
+    ax.set(xlabel=x_name, ylabel=y_name)
+    colours = require("matplotlib.cm", "plot", "plotting").ScalarMappable(shades, "turbo")
+    ax.figure.colorbar(colours, ax=ax, label="relative error")
+    ax.legend()
+
+
+def _scale(set_scale: Any, column: Sequence[float]) -> None:
+    positive = [at for at in column if at > 0] or [1]
+    is_wide = max(positive) > _WIDE * min(positive)
+    if is_wide and min(column) == 0:
+        set_scale("symlog", linthresh=min(positive))
+    else:
+        set_scale("log" if is_wide and min(column) > 0 else "linear")

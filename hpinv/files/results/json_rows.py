@@ -1,0 +1,100 @@
+"""JSON and JSON Lines."""
+
+from __future__ import annotations
+
+import json
+import re
+from typing import Any
+
+from ...laws.parameters import number
+from ...numerics.errors import InputError
+from ...numerics.exact import MAX_DIGITS, whole_number
+from ..table.reading import stored_value
+from ..table.writing import CONVERGED, NOT_CONVERGED
+from .entries import Entry, Results, Wanted
+from .lines import from_sheet
+from .sheets import Line, Sheet
+
+Records = list[tuple[int, Any]]  # each with the number of its line
+
+_DECODER = json.JSONDecoder(parse_float=str, parse_int=str, parse_constant=str)  # so that no digit is lost
+_BETWEEN = re.compile(r"(?:\s+|(?:#|//).*)*")
+_OWN_KEYS = {"function", "x", "value", "error", "digits", "converged", "method"}
+_SHAPES = "JSON must be a list of rows or of objects, an object of equal lists, or one row or object a line"
+
+
+def from_json(text: str, wanted: Wanted) -> Results:
+    records = _documents(text)
+    if len(records) == 1:
+        records = _rows_of(records[0])
+    if records and all(isinstance(row, list) for _, row in records):
+        return from_sheet(Sheet(None, [_line(place, row) for place, row in records], [], ","), wanted)
+    if not records or not all(isinstance(row, dict) for _, row in records):
+        where = next((f"; see line {place}" for place, row in records if type(row) is not type(records[0][1])), "")
+        raise InputError(_SHAPES + where)
+    is_own = all(row.keys() >= _OWN_KEYS for _, row in records)
+    notes = []
+    if is_own and wanted.function:
+        kept = [(place, row) for place, row in records if row["function"] == wanted.function]
+        others = ", ".join(sorted({str(row["function"]) for _, row in records} - {wanted.function}))
+        if not kept:
+            raise InputError(f"it has {others}, but no {wanted.function}")
+        notes += [f"{len(records) - len(kept)} lines with {others} were passed over"] * bool(others)
+        records = kept
+    if is_own and (wanted.x_column, wanted.value_column, wanted.parameters, wanted.columns) == (None, None, (), ()):
+        return Results([_own_entry(place, row) for place, row in records], None, notes, is_exact=True)
+    flat = [(place, _flattened(row)) for place, row in records]
+    names = list(dict.fromkeys(name for _, row in flat for name in row))
+    lines = [_line(place, [row.get(name, "") for name in names]) for place, row in flat]
+    return from_sheet(Sheet(Line(lines[0].number, "", names), lines, [], ","), wanted)._replace(notes=notes)
+
+
+def _documents(text: str) -> Records:
+    found, line, start, end = [], 1, 0, 0
+    while (gap := _BETWEEN.match(text, end)) and gap.end() < len(text):
+        line, start = line + text.count("\n", start, gap.end()), gap.end()
+        try:
+            content, end = _DECODER.raw_decode(text, start)
+        except (ValueError, RecursionError) as error:
+            raise InputError(f"line {line} starts JSON that cannot be read ({error})") from None
+        found.append((line, content))
+    return found
+
+
+def _rows_of(document: tuple[int, Any]) -> Records:
+    """The rows of a file that is one list or object. Beside lists, a single number holds for every row."""
+    content = document[1]
+    if isinstance(content, list):
+        return list(enumerate(content, 1))
+    content = _flattened(content)
+    lengths = {len(column) for column in content.values() if isinstance(column, list)}
+    if len(lengths) > 1:
+        raise InputError(f"{_SHAPES}; these lists have from {min(lengths)} to {max(lengths)} entries")
+    if not lengths:
+        return [document]
+    return [
+        (i + 1, {name: column[i] if isinstance(column, list) else column for name, column in content.items()})
+        for i in range(lengths.pop())
+    ]
+
+
+def _flattened(row: dict[str, Any]) -> dict[str, Any]:
+    """The keys of an inner object, as of {"parameters": {"a": 2}}, are columns too. A name met twice keeps its path."""
+    flat = {name: cell for name, cell in row.items() if not isinstance(cell, dict)}
+    inner = [(outer, *item) for outer, cell in row.items() if isinstance(cell, dict) for item in cell.items()]
+    names = [*flat, *(name for _, name, _ in inner)]
+    return flat | {name if names.count(name) == 1 else f"{outer}.{name}": cell for outer, name, cell in inner}
+
+
+def _line(place: int, row: list[Any]) -> Line:
+    return Line(place, str(row), [str(cell) for cell in row])
+
+
+def _own_entry(place: int, row: dict[str, Any]) -> Entry:
+    """A line of `hpinv pdf --json`, whose point may be any exact text."""
+    try:
+        digits = whole_number(int(row["digits"]), "digits", 0, MAX_DIGITS)
+        value = stored_value(row | {"status": CONVERGED if row["converged"] else NOT_CONVERGED}, max(digits, 1))
+        return Entry(f"line {place}", number(row["x"], "x"), value)
+    except (ValueError, TypeError) as error:
+        raise InputError(f"line {place}: {error}") from None

@@ -1,0 +1,111 @@
+"""How a search spends its points. Each move goes on until the limit of its trials, or until it has no more to try."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Iterator
+from itertools import count, islice
+from random import Random
+
+from ..regions import boxes
+from .trials import Trial, Trials
+
+_PER_LAW = 6  # points; fewer would spend the time on locating tails, and more would meet fewer laws
+_TRIES = 20  # draws for each point that is left, since some repeat an earlier point or make no law
+_CLIMBS = 4
+_APART = 0.2  # the least distance of two starts, in shares
+_FIRST_STEP, _LAST_STEP = 0.1, 1e-4
+_HALVINGS = 5
+
+
+def even_shares(dimensions: int, rng: Random) -> Iterator[list[float]]:
+    """An additive recurrence by the powers of a generalised golden ratio. Any first few of its points fill the cube."""
+    ratio = 2.0
+    for _ in range(40):
+        ratio = (1 + ratio) ** (1 / (dimensions + 1))
+    starts = [rng.random() for _ in range(dimensions)]
+    return ([(start + i * ratio ** -(k + 1)) % 1 for k, start in enumerate(starts)] for i in count())
+
+
+def corners(trials: Trials, rng: Random) -> None:
+    """The ends of all ranges at once, where faults add up."""
+    varied = [own.low < own.high for own in trials.ranges]
+    for _ in range(min(2 ** sum(varied), trials.left)):
+        seen = {trial.values for trial in trials.all} | trials.refused.keys()
+        draws = (tuple(rng.choice((own.low, own.high)) for own in trials.ranges) for _ in range(_TRIES * 5))
+        values = next((values for values in draws if values not in seen), None)
+        for share in (0.0, 1.0, *(rng.uniform(k, k + 1) / 3 for k in range(3))) if values is not None else ():
+            trials.at_share(values or (), share)
+
+
+def explore(trials: Trials, shares: Iterator[list[float]], rng: Random) -> None:
+    """Laws from all over the ranges, each at points through its bulk and both tails."""
+    for even in islice(shares, _TRIES * max(trials.left, 0) // _PER_LAW + 1):
+        if trials.left <= 0:
+            return
+        values = tuple(own.drawn(share, rng) for own, share in zip(trials.ranges, even))
+        for k in rng.sample(range(_PER_LAW), _PER_LAW):
+            share = (k + even[-1]) / _PER_LAW
+            if trials.x and rng.random() < 0.5:
+                trials.at_x(values, trials.x.drawn(share, rng))
+            else:
+                trials.at_share(values, round(share) if k in (0, _PER_LAW - 1) and rng.random() < 0.15 else share)
+
+
+def close_in(trials: Trials, rng: Random) -> None:
+    """Climbs from the largest errors that lie apart. Each climb may take half of the points that are left."""
+    starts: list[Trial] = []
+    for trial in sorted(trials.all, key=lambda trial: -trial.excess):
+        is_apart = all(math.dist(trial.position, other.position) > _APART for other in starts)
+        if len(starts) < _CLIMBS and 0 < trial.excess < math.inf and is_apart:
+            starts.append(trial)
+    for start in starts:
+        _climb(trials, start, trials.left // 2, rng)
+
+
+def _climb(trials: Trials, best: Trial, floor: int, rng: Random) -> None:
+    """A search along one axis at a time. Each axis has its own step, which grows with success and shrinks without."""
+    steps = {i: _FIRST_STEP for i, own in enumerate(trials.ranges) if own.low < own.high}
+    steps[len(trials.ranges)] = _FIRST_STEP
+    for _ in range(_TRIES * trials.left):
+        if trials.left <= floor or not steps or best.excess == math.inf:
+            return
+        axis = max(steps, key=lambda i: (abs(steps[i]), i))
+        for step in (steps[axis], -steps[axis]):
+            trial = _moved(trials, best, axis, best.position[axis] + step * rng.uniform(0.7, 1))
+            if trial and trial.excess > best.excess:
+                best, steps[axis] = trial, step * 1.5 if abs(step) < _FIRST_STEP else step
+                break
+        else:
+            steps[axis] /= 2.5
+        if abs(steps[axis]) < _LAST_STEP:
+            del steps[axis]
+
+
+def outline(trials: Trials) -> None:
+    """From the outermost failures of each region, bisects towards the ends of the ranges to see where it stops."""
+    tried = trials.all
+    for failed, _ in boxes([trial.verdict for trial in tried], [trial.position for trial in tried]):
+        for axis in reversed(range(len(trials.ranges) + 1)):
+            for end in (0.0, 1.0):
+                inner = min((tried[i] for i in failed), key=lambda trial: abs(trial.position[axis] - end))
+                gap = end - inner.position[axis]
+                _bisect(trials, inner, axis, math.copysign(min(abs(gap), _FIRST_STEP), gap))
+
+
+def _bisect(trials: Trials, inner: Trial, axis: int, step: float) -> None:
+    """Steps of one length while they fail, so as not to leap into another region, and then ever shorter ones."""
+    halvings = 0
+    for _ in range(round(1 / _FIRST_STEP) + _HALVINGS):
+        trial = _moved(trials, inner, axis, inner.position[axis] + step)
+        has_failed = trial is not None and trial.has_failed and trial is not inner
+        inner = trial if trial and has_failed else inner
+        if halvings or not has_failed:
+            step, halvings = step / 2, halvings + 1
+        if halvings > _HALVINGS:
+            return
+
+
+def _moved(trials: Trials, start: Trial, axis: int, share: float) -> Trial | None:
+    position = [min(max(share, 0.0), 1.0) if i == axis else own for i, own in enumerate(start.position)]
+    return start if tuple(position) == start.position else trials.at_position(position, start)
