@@ -12,6 +12,8 @@ from .plots import axes
 _LOOKS = (("pass", "o", "tab:blue"), ("fail", "x", "tab:red"), ("undecided", "s", "tab:gray"))
 _WIDE = 100  # the ratio of its ends from which an axis is logarithmic
 _PANEL_INCHES = 3.2
+_MARGIN = 0.04
+_TICKS = 5
 
 
 def plot_report(rows: Sequence[Any], rtol: float, title: str, names: Sequence[str], ax: Any, has_panels: bool) -> Any:
@@ -28,13 +30,13 @@ def plot_report(rows: Sequence[Any], rtol: float, title: str, names: Sequence[st
     if has_panels:
         figure = ax.figure
         figure.set_size_inches(max(6.4, _PANEL_INCHES * len(inputs)), 2.2 * _PANEL_INCHES)
-        grid = figure.add_gridspec(2, len(inputs), height_ratios=(4, 3))
-        ax.set_subplotspec(grid[0, :])
-        for place, (name, column) in enumerate(inputs.items()):
-            panel = figure.add_subplot(grid[1, place])
+        above, below = figure.add_gridspec(2, 1, height_ratios=(4, 3))
+        ax.set_subplotspec(above)
+        panels = below.subgridspec(1, len(inputs)).subplots(sharey=True)
+        for panel, (name, column) in zip(panels, inputs.items()):
             _errors(panel, rows, rtol, name, column)
-            if place:
-                panel.set_ylabel("")
+        for panel in panels[1:]:
+            panel.set_ylabel("")
     first, second = list(inputs)[:2]
     _map(ax, rows, rtol, {name: inputs[name] for name in ((second, first) if len(inputs) == 2 else (first, second))})
     ax.set_title(title)
@@ -58,7 +60,7 @@ def _errors(ax: Any, rows: Sequence[Any], rtol: float, name: str, column: list[f
             ax.plot(*zip(*chosen), marker, color=colour, markersize=5, clip_on=False, label=status)
     if rtol:
         ax.axhline(rtol, color="black", linestyle="--", linewidth=1, label=f"rtol = {rtol:g}")
-    _scale(ax.set_xscale, column)
+    _scale(ax, "x", column)
     ax.set(yscale="log", ylim=(bottom, top), xlabel=name, ylabel="relative error")
 
 
@@ -71,20 +73,33 @@ def _map(ax: Any, rows: Sequence[Any], rtol: float, inputs: dict[str, list[float
         if chosen := [point[:3] for point in points if point[3] == status]:
             errors, *places = zip(*chosen)
             look = {"color": colour} if status == "undecided" else {"c": errors, "norm": shades, "cmap": "turbo"}
-            ax.scatter(*places, marker=marker, s=24, label=status, **look)
+            ax.scatter(*places, marker=marker, s=24, **look)
+            ax.plot([], [], marker, color="gray", label=status)  # the legend shows a shape, and no size of error
     (x_name, across), (y_name, up) = inputs.items()
-    _scale(ax.set_xscale, across)
-    _scale(ax.set_yscale, up)
+    _scale(ax, "x", across)
+    _scale(ax, "y", up)
     ax.set(xlabel=x_name, ylabel=y_name)
     colours = require("matplotlib.cm", "plot", "plotting").ScalarMappable(shades, "turbo")
-    ax.figure.colorbar(colours, ax=ax, label="relative error")
+    ax.figure.colorbar(colours, cax=ax.inset_axes((1.02, 0, 0.025, 1)), label="relative error")
     ax.legend()
 
 
-def _scale(set_scale: Any, column: Sequence[float]) -> None:
+def _scale(ax: Any, axis: str, column: Sequence[float]) -> None:
+    """A wide axis is logarithmic, with a place for 0. Near 1e300, matplotlib's own margins and ticks overflow."""
     positive = [at for at in column if at > 0] or [1]
-    is_wide = max(positive) > _WIDE * min(positive)
-    if is_wide and min(column) == 0:
-        set_scale("symlog", linthresh=min(positive))
-    else:
-        set_scale("log" if is_wide and min(column) > 0 else "linear")
+    if max(positive) <= _WIDE * min(positive) or min(column) < 0:
+        return
+    low, high = math.log10(min(positive)), math.log10(max(positive))
+    margin, step = _MARGIN * (high - low), math.ceil((high - low) / _TICKS)
+    step = step if step < 5 else 5 * math.ceil(step / 5)
+    ticks = [10.0**decade for decade in range(math.ceil(low / step) * step, math.floor(high) + 1, step)]
+    ends = [10 ** max(low - margin, -323), 10 ** min(high + margin, 308)]
+    scale: dict[str, Any] = {"value": "log"}
+    if min(column) == 0:
+        scale = {"value": "symlog", "linthresh": 10**low, "linscale": step}
+        ends[0], ticks = -(10**low) / 4, [0, *ticks]
+    getattr(ax, f"set_{axis}lim")(ends)
+    getattr(ax, f"set_{axis}scale")(**scale)
+    getattr(ax, f"set_{axis}ticks")(ticks)
+    if step > 1:
+        getattr(ax, f"set_{axis}ticks")([], minor=True)

@@ -11,6 +11,7 @@ from itertools import pairwise
 from .verdict import Verdict, rank
 
 Position = Sequence[float]
+Box = tuple[list[int], list[int]]  # the failures of a region and the passes among them, by index
 
 _MOST_REGIONS = 6
 _SURPRISE = math.log(100)  # a gap parts two regions if scattered failures would leave it once in a hundred times
@@ -32,7 +33,7 @@ class Region:
     def __repr__(self) -> str:
         worst, zones = min(self.failed, key=rank), f" ({', '.join(self.zones)})" * bool(self.zones)
         harm = worst.note or f"rel. error {worst.relative_error:.2g}"
-        return f"{spans(self.ranges)}{zones}: {len(self.failed)} of {self.count} points failed; worst: {harm}"
+        return f"{spans(self.ranges)}{zones}: {len(self.failed)} of {self.count} points there failed; worst: {harm}"
 
 
 def inputs(row: Verdict) -> Position:
@@ -55,24 +56,21 @@ def spans(ranges: Mapping[str, tuple[float, float]]) -> str:
     return ", ".join(span(name, *ends) for name, ends in ranges.items())
 
 
-def regions_of(
-    names: Sequence[str], rows: Sequence[Verdict], positions: Sequence[Position] = (), zones: Sequence[str] = ()
-) -> tuple[Region, ...]:
-    """`positions` are coordinates in which neighbours behave alike; by default the inputs themselves."""
-    regions = []
-    for failed, passed in boxes(rows, positions or list(map(inputs, rows))):
-        found = tuple(rows[i] for i in failed)
-        reached = dict.fromkeys(zones[i] for i in sorted(failed, key=lambda i: positions[i][-1])) if zones else ()
-        regions.append(Region(extent(names, found), found, len(failed) + len(passed), tuple(reached)))
-    return tuple(regions)
+def regions_of(names: Sequence[str], rows: Sequence[Verdict]) -> tuple[Region, ...]:
+    return tuple(region(names, rows, box) for box in boxes(rows, list(map(inputs, rows))))
 
 
-def boxes(rows: Sequence[Verdict], positions: Sequence[Position]) -> list[tuple[list[int], list[int]]]:
-    """The failures of each region and the passes within its box, by index. The worst region is first."""
+def region(names: Sequence[str], rows: Sequence[Verdict], box: Box, zones: tuple[str, ...] = ()) -> Region:
+    failed = tuple(rows[i] for i in box[0])
+    return Region(extent(names, failed), failed, sum(map(len, box)), zones)
+
+
+def boxes(rows: Sequence[Verdict], positions: Sequence[Position], least_gap: float = 0) -> list[Box]:
+    """The worst is first. `positions` are coordinates in which neighbours behave alike."""
     failed, passed = ([i for i, row in enumerate(rows) if row.status == status] for status in ("fail", "pass"))
     found = [(failed, _within(failed, passed, positions))] if failed else []
     while 0 < len(found) < _MOST_REGIONS:
-        (surprise, axis, edge), place = max((_widest_gap(*box, positions), i) for i, box in enumerate(found))
+        (surprise, axis, edge), place = max((_widest_gap(box, positions, least_gap), i) for i, box in enumerate(found))
         if surprise < _SURPRISE:
             break
         failed, passed = found.pop(place)
@@ -87,13 +85,14 @@ def _within(failed: list[int], passed: list[int], positions: Sequence[Position])
     return [i for i in passed if all(low <= at <= high for at, (low, high) in zip(positions[i], ends))]
 
 
-def _widest_gap(failed: list[int], passed: list[int], positions: Sequence[Position]) -> tuple[float, int, float]:
+def _widest_gap(box: Box, positions: Sequence[Position], least_gap: float) -> tuple[float, int, float]:
     """The slab with the most passes and no failure: how unlikely it is by chance, its axis, and its lower edge."""
-    best = (0, 0, 0.0)
+    (failed, passed), best = box, (0, 0, 0.0)
     for axis in range(len(positions[0])):
         passes = sorted(positions[i][axis] for i in passed)
         for low, high in pairwise(sorted({positions[i][axis] for i in failed})):
-            best = max(best, (bisect_left(passes, high) - bisect_right(passes, low), axis, low))
+            if high - low > least_gap:
+                best = max(best, (bisect_left(passes, high) - bisect_right(passes, low), axis, low))
     run, axis, edge = best
     passing = (len(passed) - run + 1) / (len(passed) - run + len(failed) + 1)  # the share of passes outside the slab
     return -run * math.log(passing) - math.log(len(failed)), axis, edge

@@ -7,15 +7,14 @@ from collections.abc import Iterator
 from itertools import count, islice
 from random import Random
 
-from ..regions import boxes
 from .trials import Trial, Trials
 
-_PER_LAW = 6  # points; fewer would spend the time on locating tails, and more would meet fewer laws
+_PER_LAW = 4  # points; fewer would spend the time on locating tails, and more would meet fewer laws
 _TRIES = 20  # draws for each point that is left, since some repeat an earlier point or make no law
 _CLIMBS = 4
 _APART = 0.2  # the least distance of two starts, in shares
 _FIRST_STEP, _LAST_STEP = 0.1, 1e-4
-_HALVINGS = 5
+_HALVINGS = 4
 
 
 def even_shares(dimensions: int, rng: Random) -> Iterator[list[float]]:
@@ -85,7 +84,7 @@ def _climb(trials: Trials, best: Trial, floor: int, rng: Random) -> None:
 def outline(trials: Trials) -> None:
     """From the outermost failures of each region, bisects towards the ends of the ranges to see where it stops."""
     tried = trials.all
-    for failed, _ in boxes([trial.verdict for trial in tried], [trial.position for trial in tried]):
+    for failed, _ in trials.boxes():
         for axis in reversed(range(len(trials.ranges) + 1)):
             for end in (0.0, 1.0):
                 inner = min((tried[i] for i in failed), key=lambda trial: abs(trial.position[axis] - end))

@@ -22,8 +22,9 @@ _PLAIN = 1e6  # the excess from which a failure is beyond doubt
 
 
 def simplest_failure(trials: Trials) -> Trial:
-    """Starts from the clear failure of the most ordinary size, and rounds each input as long as it stays clear."""
-    failures = [trial for trial in trials.all if trial.has_failed]
+    """Takes a clear failure of ordinary size from the worst region, and rounds each input while it stays clear."""
+    tried = trials.all
+    failures = [tried[i] for i in trials.boxes()[0][0]]
     worst = max(trial.excess for trial in failures)
     bar = min(math.sqrt(worst), _PLAIN)
     best = min((trial for trial in failures if trial.excess >= bar), key=lambda trial: _oddness(trial, worst))

@@ -12,13 +12,16 @@ from ...laws.request import OF_A_LEVEL
 from ...numerics.errors import InputError
 from ...numerics.memo import Memo
 from ..candidates import called
+from ..regions import Box, boxes
 from ..verdict import Tolerance, Verdict, judge
 from ..workers.job import Job
+from .knots import Atlas
 from .ranges import Range, law_at
 from .spread import Levels, Spread, Tails
 
 Values = tuple[float, ...]  # one for each parameter
 
+_LEAST_GAP = 0.05  # between regions, in shares; the search itself crowds points into narrower ones
 _SPREADS_KEPT = 64
 
 
@@ -55,6 +58,7 @@ class Trials:
         self.ranges, self.x, self.limit = ranges, x, 0
         self._tried: dict[tuple[float, Values], Trial] = {}
         self._spreads: Memo[Spread | None] = Memo(_SPREADS_KEPT)
+        self._atlas = Atlas()
         self._worst = 0.0
         #: Settings that make no law, and those of which a tail was not located.
         self.refused: dict[Values, InputError] = {}
@@ -67,6 +71,10 @@ class Trials:
     @property
     def left(self) -> int:
         return self.limit - len(self._tried)
+
+    def boxes(self) -> list[Box]:
+        tried = self.all
+        return boxes([trial.verdict for trial in tried], [trial.position for trial in tried], _LEAST_GAP)
 
     def at_position(self, position: Sequence[float], near: Trial) -> Trial | None:
         """A parameter whose share is that of `near` keeps its value to the last bit."""
@@ -96,17 +104,20 @@ class Trials:
             return None
         if function in OF_A_LEVEL:
             return Levels(law, function, self.x)
-        return Spread(law, function, self.x) if self.x else Tails(law, function)
+        return Spread(law, function, self.x) if self.x else Tails(law, function, self._atlas, self._shares(values))
+
+    def _shares(self, values: Values) -> Values:
+        return tuple(own.share(value) for own, value in zip(self.ranges, values))
 
     def _at(self, values: Values, spread: Spread, x: float, share: float) -> Trial:
-        if spread.has_guessed:
+        if isinstance(spread, Tails) and spread.knots.has_guessed:
             self.guessed.add(values)
         if (x, values) not in self._tried:
             names, case = self._job.parameters, (x, *values)
             (reference,) = self._job.row(*map(Fraction, case)).values.values()
             value = called(self._candidate, names, case)
             verdict = judge(x, value, reference, self._tolerance, tuple(zip(names, values)))
-            position = (*(own.share(value) for own, value in zip(self.ranges, values)), share)
+            position = (*self._shares(values), share)
             self._tried[x, values] = Trial(verdict, position, spread.zone(share), self._excess(verdict))
             self._worst = max(self._worst, verdict.relative_error)
             self._advance(1, f"worst error {self._worst:.1g}")

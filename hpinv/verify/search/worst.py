@@ -15,7 +15,7 @@ from ...numerics.errors import InputError, shown
 from ...numerics.exact import whole_number
 from ..candidates import require_keywords
 from ..progress import progress_bar
-from ..regions import regions_of
+from ..regions import region
 from ..report import Report, input_names
 from ..verdict import Tolerance
 from ..workers.job import Job
@@ -77,8 +77,8 @@ def find_worst(
     tried = trials.all
     if not tried:
         raise InputError(f"no values drawn from the ranges make a law: {next(iter(trials.refused.values()))}")
-    rows, zones = tuple(trial.verdict for trial in tried), [trial.zone for trial in tried if trial.zone]
-    regions = regions_of(input_names(function, list(ranges)), rows, [trial.position for trial in tried], zones)
+    rows, names = tuple(trial.verdict for trial in tried), input_names(function, list(ranges))
+    regions = tuple(region(names, rows, box, tuple(_zones([tried[i] for i in box[0]]))) for box in trials.boxes())
     test = as_test(law, function, candidate, simple.verdict, tolerance) if simple else ""
     notes = [*_coverage(trials, seed), *notes]
     return Report(repr(law), function, float(tolerance.relative), rows, tuple(notes), law._title, regions, test)
@@ -104,11 +104,15 @@ def _searched(trials: Trials, budget: int, rng: Random) -> Trial | None:
     return simplest_failure(trials) if any(trial.has_failed for trial in trials.all) else None
 
 
+def _zones(tried: list[Trial]) -> Counter[str]:
+    """From left to right."""
+    return Counter(trial.zone for trial in sorted(tried, key=lambda trial: trial.position[-1]) if trial.zone)
+
+
 def _coverage(trials: Trials, seed: int) -> list[str]:
     tried = trials.all
     laws = len({trial.values for trial in tried})
-    zones = Counter(trial.zone for trial in sorted(tried, key=lambda trial: trial.position[-1]) if trial.zone)
-    parts = "".join(f", {count} in the {zone}" for zone, count in zones.items()).replace(",", ":", 1)
+    parts = "".join(f", {count} in the {zone}" for zone, count in _zones(tried).items()).replace(",", ":", 1)
     notes = [f"the search, with seed {seed}, tried {len(tried)} points of {laws} law{'s' * (laws > 1)}{parts}"]
     if trials.refused:
         first = next(iter(trials.refused.values()))
