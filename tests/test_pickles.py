@@ -35,6 +35,14 @@ def test_stored_values_and_what_holds_them(stored):
     assert str(stored["report"]).startswith("FAILED: sf of Gamma(1)")
 
 
+def test_tables_and_reports_from_before_parameters():
+    """`texts` are what that release printed and wrote."""
+    table, row, report, texts = pickle.loads(STORED.with_name("before-parameters.pickle").read_bytes()).values()
+    assert [repr(table), repr(row), repr(report), repr(report.worst), table.to_csv(), table.to_json()] == texts
+    assert table.parameters == report.regions == () and row.parameters == report.worst.parameters == {}
+    assert table[1] == row and report.reproducer == "" and pickle.loads(pickle.dumps(report)) == report
+
+
 def test_they_load_before_hpinv_is_imported():
     old_import = "from hpinv.laws.formulas import of_power"
     for program in (f"import pickle; pickle.load(open({str(STORED)!r}, 'rb'))", old_import):

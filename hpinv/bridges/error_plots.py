@@ -93,7 +93,7 @@ def _scale(ax: Any, axis: str, column: Sequence[float]) -> None:
     margin, step = _MARGIN * (high - low), math.ceil((high - low) / _TICKS)
     step = step if step < 5 else 5 * math.ceil(step / 5)
     ticks = [10.0**decade for decade in range(math.ceil(low / step) * step, math.floor(high) + 1, step)]
-    ends = [10 ** max(low - margin, -323), 10 ** min(high + margin, 308)]
+    ends = [10.0 ** max(low - margin, -323), 10.0 ** min(high + margin, 308)]
     scale: dict[str, Any] = {"value": "log"}
     if min(column) == 0:
         scale = {"value": "symlog", "linthresh": 10**low, "linscale": step}

@@ -18,9 +18,14 @@ from .sheets import Line, Sheet
 Records = list[tuple[int, Any]]  # each with the number of its line
 
 _DECODER = json.JSONDecoder(parse_float=str, parse_int=str, parse_constant=str)  # so that no digit is lost
-_BETWEEN = re.compile(r"(?:\s+|(?:#|//).*)*")
+_BETWEEN = re.compile(r"(?:\s+|(?:#|//|```).*)*")
+_START = re.compile(r'\{\s*"|\[\s*[\[{]|\[[-+.,\w\s"]*\]\s*\[')
 _OWN_KEYS = {"function", "x", "value", "error", "digits", "converged", "method"}
 _SHAPES = "JSON must be a list of rows or of objects, an object of equal lists, or one row or object a line"
+
+
+def is_json(text: str) -> bool:
+    return bool(_START.match(text, _next_start(text, 0)))
 
 
 def from_json(text: str, wanted: Wanted) -> Results:
@@ -49,10 +54,16 @@ def from_json(text: str, wanted: Wanted) -> Results:
     return from_sheet(Sheet(Line(lines[0].number, "", names), lines, [], ","), wanted)._replace(notes=notes)
 
 
+def _next_start(text: str, place: int) -> int:
+    """Past blank lines and comments."""
+    gap = _BETWEEN.match(text, place)
+    return gap.end() if gap else place
+
+
 def _documents(text: str) -> Records:
     found, line, start, end = [], 1, 0, 0
-    while (gap := _BETWEEN.match(text, end)) and gap.end() < len(text):
-        line, start = line + text.count("\n", start, gap.end()), gap.end()
+    while (following := _next_start(text, end)) < len(text):
+        line, start = line + text.count("\n", start, following), following
         try:
             content, end = _DECODER.raw_decode(text, start)
         except (ValueError, RecursionError) as error:

@@ -16,7 +16,7 @@ from ..table.rows import Table
 from . import matlab, numpy_files, workbook
 from .columns import is_known
 from .entries import Column, Entry, Results, Wanted
-from .json_rows import from_json
+from .json_rows import from_json, is_json
 from .lines import from_sheet
 from .packing import unpacked_zip
 from .sheets import read_sheet
@@ -100,7 +100,7 @@ def _from_zip(data: bytes, wanted: Wanted) -> Results:
 
 
 def _from_text(text: str, wanted: Wanted) -> Results:
-    if re.match(r'\s*(?:\{\s*"|\[\s*[\[{])', text):
+    if is_json(text):
         return from_json(text, wanted)
     if len(re.findall(r"^# name: \w+\n# type: ", text, re.MULTILINE)) > 1:
         raise InputError("it has several variables in Octave's text format; save them with `save -v7`")

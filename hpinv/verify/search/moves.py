@@ -14,6 +14,7 @@ _TRIES = 20  # draws for each point that is left, since some repeat an earlier p
 _CLIMBS = 4
 _APART = 0.2  # the least distance of two starts, in shares
 _FIRST_STEP, _LAST_STEP = 0.1, 1e-4
+_SHRINKING = 3
 _HALVINGS = 4
 
 
@@ -52,33 +53,42 @@ def explore(trials: Trials, shares: Iterator[list[float]], rng: Random) -> None:
 
 
 def close_in(trials: Trials, rng: Random) -> None:
-    """Climbs from the largest errors that lie apart. Each climb may take half of the points that are left."""
+    """Short climbs from the largest errors that lie apart, and then the rest of the points for the highest."""
     starts: list[Trial] = []
     for trial in sorted(trials.all, key=lambda trial: -trial.excess):
         is_apart = all(math.dist(trial.position, other.position) > _APART for other in starts)
         if len(starts) < _CLIMBS and 0 < trial.excess < math.inf and is_apart:
             starts.append(trial)
-    for start in starts:
-        _climb(trials, start, trials.left // 2, rng)
+    climbs, each = [_Climb(trials, start) for start in starts], trials.left // (3 * _CLIMBS)
+    for climb in climbs:
+        climb.go(each, rng)
+    for climb in sorted(climbs, key=lambda climb: -climb.best.excess):
+        climb.go(trials.left, rng)
 
 
-def _climb(trials: Trials, best: Trial, floor: int, rng: Random) -> None:
-    """A search along one axis at a time. Each axis has its own step, which grows with success and shrinks without."""
-    steps = {i: _FIRST_STEP for i, own in enumerate(trials.ranges) if own.low < own.high}
-    steps[len(trials.ranges)] = _FIRST_STEP
-    for _ in range(_TRIES * trials.left):
-        if trials.left <= floor or not steps or best.excess == math.inf:
-            return
-        axis = max(steps, key=lambda i: (abs(steps[i]), i))
-        for step in (steps[axis], -steps[axis]):
-            trial = _moved(trials, best, axis, best.position[axis] + step * rng.uniform(0.7, 1))
-            if trial and trial.excess > best.excess:
-                best, steps[axis] = trial, step * 1.5 if abs(step) < _FIRST_STEP else step
-                break
-        else:
-            steps[axis] /= 2.5
-        if abs(steps[axis]) < _LAST_STEP:
-            del steps[axis]
+class _Climb:
+    """A search along one axis at a time. Each axis has its own step, which shrinks where neither side is higher."""
+
+    def __init__(self, trials: Trials, start: Trial) -> None:
+        self._trials, self.best = trials, start
+        varied = [i for i, own in enumerate(trials.ranges) if own.low < own.high]
+        self._steps = dict.fromkeys([*varied, len(trials.ranges)], _FIRST_STEP)
+
+    def go(self, points: int, rng: Random) -> None:
+        trials, steps, floor = self._trials, self._steps, self._trials.left - points
+        for _ in range(_TRIES * points):
+            if trials.left <= floor or not steps or self.best.excess == math.inf:
+                return
+            axis = max(steps, key=lambda i: (abs(steps[i]), i))
+            for step in (steps[axis], -steps[axis]):
+                trial = _moved(trials, self.best, axis, self.best.position[axis] + step * rng.uniform(0.7, 1))
+                if trial and trial.excess > self.best.excess:
+                    self.best, steps[axis] = trial, step
+                    break
+            else:
+                steps[axis] /= _SHRINKING
+            if abs(steps[axis]) < _LAST_STEP:
+                del steps[axis]
 
 
 def outline(trials: Trials) -> None:

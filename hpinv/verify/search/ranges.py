@@ -18,7 +18,7 @@ from ..settings import by_name, described, fixed, free_parameters
 
 LARGEST = 1e300
 _MARGIN = 1e-3  # by which an end is moved that the law excludes, as Stable does alpha = 1
-_PARTNERS = 8  # settings of the other parameters with which an end is tried, since its range may depend on them
+_PARTNERS = 8  # inner settings, and as many corners, with which an end is tried: its range may depend on the others
 
 
 @dataclass(frozen=True)
@@ -84,6 +84,7 @@ def checked_ranges(law: Law, parameters: Any, rng: Random) -> tuple[dict[str, Ra
         )
     ranges, notes = {name: checked_range(pair, name) for name, pair in given.items()}, []
     partners = [{name: own.at(rng.uniform(0.01, 0.99)) for name, own in ranges.items()} for _ in range(_PARTNERS)]
+    partners += [{name: own.at(rng.randrange(2)) for name, own in ranges.items()} for _ in range(_PARTNERS)]
     # Those that make a law with what was drawn come first, or else one bad range would be blamed on another.
     partners.sort(key=lambda setting: isinstance(law_at(law, setting), InputError))
     faults = []

@@ -92,16 +92,18 @@ def _searched(trials: Trials, budget: int, rng: Random) -> Trial | None:
         trials.limit = round(share * (budget - min(_MOST_FOR_SIMPLIFYING, budget // 8)))
         return trials
 
+    def has_failed() -> bool:
+        return any(trial.has_failed for trial in trials.all)
+
     moves.corners(until(0.15), rng)
     moves.explore(until(0.6), shares, rng)
-    moves.close_in(until(0.8), rng)
-    moves.outline(until(0.95))
-    moves.explore(until(0.95), shares, rng)
-    moves.close_in(until(1), rng)
+    moves.close_in(until(0.8 if has_failed() else 0.95), rng)
+    moves.outline(until(1))
+    moves.explore(trials, shares, rng)
     trials.limit = budget
-    if not any(trial.has_failed for trial in trials.all):
+    if not has_failed():
         moves.explore(trials, shares, rng)
-    return simplest_failure(trials) if any(trial.has_failed for trial in trials.all) else None
+    return simplest_failure(trials) if has_failed() else None
 
 
 def _zones(tried: list[Trial]) -> Counter[str]:
