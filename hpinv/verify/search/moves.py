@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from itertools import count, islice
 from random import Random
 
@@ -38,10 +38,12 @@ def corners(trials: Trials, rng: Random) -> None:
             trials.at_share(values or (), share)
 
 
-def explore(trials: Trials, shares: Iterator[list[float]], rng: Random) -> None:
+def explore(
+    trials: Trials, shares: Iterator[list[float]], rng: Random, is_enough: Callable[[], bool] = lambda: False
+) -> None:
     """Laws from all over the ranges, each at points through its bulk and both tails."""
     for even in islice(shares, _TRIES * max(trials.left, 0) // _PER_LAW + 1):
-        if trials.left <= 0:
+        if trials.left <= 0 or is_enough():
             return
         values = tuple(own.drawn(share, rng) for own, share in zip(trials.ranges, even))
         for k in rng.sample(range(_PER_LAW), _PER_LAW):

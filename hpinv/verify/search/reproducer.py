@@ -63,9 +63,10 @@ def _rounded(value: float) -> Iterator[float]:
 
 def as_test(law: Law, function: str, candidate: Any, point: Verdict, tolerance: Tolerance) -> str:
     name = candidate.__name__ if inspect.isfunction(candidate) and candidate.__name__.isidentifier() else "candidate"
-    arguments = [_law_text(law), f'"{function}"', name, f"[{point.x!r}]"]
+    arguments = [_law_text(law), f'"{function}"', name, f"[{_short(point.x)}]"]
     if point.parameters:
-        arguments.append(f"parameters={json.dumps({key: [value] for key, value in point.parameters.items()})}")
+        items = (f"{json.dumps(key)}: [{_short(value)}]" for key, value in point.parameters.items())
+        arguments.append(f"parameters={{{', '.join(items)}}}")
     arguments.append(f"rtol={_literal(tolerance.relative)}")
     if tolerance.absolute:
         arguments.append(f"atol={_literal(tolerance.absolute)}")
@@ -79,6 +80,10 @@ def _law_text(law: Law) -> str:
             if repr(parse(text)) == repr(law):
                 return json.dumps(text, ensure_ascii=False)
     return "law"
+
+
+def _short(value: float) -> str:
+    return f"{value:g}" if float(f"{value:g}") == value else repr(value)
 
 
 def _literal(number: Fraction) -> str:

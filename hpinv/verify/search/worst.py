@@ -97,12 +97,13 @@ def _searched(trials: Trials, budget: int, rng: Random) -> Trial | None:
 
     moves.corners(until(0.15), rng)
     moves.explore(until(0.6), shares, rng)
-    moves.close_in(until(0.8 if has_failed() else 0.95), rng)
+    if not has_failed():
+        moves.explore(until(0.7), shares, rng)
+    moves.close_in(until(0.8 if has_failed() else 1), rng)
     moves.outline(until(1))
     moves.explore(trials, shares, rng)
     trials.limit = budget
-    if not has_failed():
-        moves.explore(trials, shares, rng)
+    moves.explore(trials, shares, rng, is_enough=has_failed)
     return simplest_failure(trials) if has_failed() else None
 
 
