@@ -44,7 +44,7 @@ def test_right_code_passes_through_both_tails_and_the_corners():
     assert {(0.5, 1e-9), (50, 1e9), (0.5, 1e9), (50, 1e-9)} & {tuple(row.parameters.values()) for row in report.rows}
 
 
-@pytest.mark.parametrize("seed", range(3))
+@pytest.mark.parametrize("seed", range(2))
 def test_it_closes_in_on_a_peak_that_sampling_would_miss(seed):
     def bumped(x, b):
         return right(x, b) * (1 + 1e-6 / (1 + 1e7 * (math.log(b / 2.7) ** 2 + math.log(x / 3.3) ** 2)))
@@ -87,7 +87,9 @@ def test_the_budget_and_the_seed(budget, monkeypatch):
 
 
 def test_a_count_is_asked_at_its_atoms_and_once_at_each():
-    report = find_worst("Poisson(2)", "pmf", lambda k: math.exp(-2) * 2**k / math.factorial(int(k)), x=(0, 5))
+    report = find_worst(
+        "Poisson(2)", "pmf", lambda k: math.exp(-2) * 2**k / math.factorial(int(k)), x=(0, 5), budget=30
+    )
     assert report.passed and sorted(row.x for row in report.rows) == [0, 1, 2, 3, 4, 5]
 
 

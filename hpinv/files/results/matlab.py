@@ -17,6 +17,7 @@ from .packing import read_as, require_small
 Variables = Iterator[tuple[str, Any]]  # None stands for what is no array of numbers
 
 _HEADER = 128  # bytes
+_HDF5 = (b"\0\2IM", b"\2\0MI")  # its last four: version 2, in either byte order
 _COMPRESSED = 15  # the type of a data element
 _CHUNK = 1 << 14  # bytes that are inflated at a time, to at most a thousand times as many
 _DEEPEST = 8  # structs within structs
@@ -29,7 +30,7 @@ def is_mat(data: bytes, source: str) -> bool:
 
 
 def from_mat(data: bytes, wanted: Wanted) -> Results:
-    if data.startswith(b"MATLAB 7.3"):
+    if data[_HEADER - 4 : _HEADER] in _HDF5:
         variables = _by_h5py(require("h5py", "mat", "reading a .mat file of version 7.3"), data)
     else:
         variables = _by_scipy(require("scipy.io", "mat", "reading a .mat file"), data)
