@@ -9,7 +9,7 @@ import sympy
 from ..numerics.context import check_time, ctx, precision
 from .evaluation.program import Program, Undefined
 from .symbols import Expr, power
-from .terms import summands
+from .terms import degree_bound, summands
 
 _MOST_TERMS = 32
 _HIGHEST_DEGREE = 2000
@@ -111,12 +111,28 @@ def _opened(argument: Expr, variable: Expr) -> Expr:
     if argument.is_Mul and (positive := [factor for factor in argument.args if _is_positive(factor, variable)]):
         rest = sympy.Mul(*(factor for factor in argument.args if factor not in positive))
         return sympy.Add(*(_opened(factor, variable) for factor in positive), _opened(rest, variable))
+    if found := _conjugated(argument, variable):
+        return sympy.log(found[0]) - sympy.log(found[1])
     factors = (factor for term in sympy.Add.make_args(argument) for factor in sympy.Mul.make_args(term))
     rises = {f for f in factors if isinstance(f, sympy.exp) and f.has(variable) and _is_positive(f.args[0], variable)}
     if argument.is_Add and len(rises) == 1:  # what is left stays near a constant, and is easy to enclose
         (rise,) = rises
         return rise.args[0] + sympy.log(sympy.Add(*(term / rise for term in argument.args)))
     return sympy.log(argument)
+
+
+def _conjugated(difference: Expr, variable: Expr) -> tuple[Expr, Expr] | None:
+    """L − √(L² − c) as c over L + √(L² − c), which does not cancel. First passages of a queue have this form."""
+    terms = summands(difference, variable)
+    roots = [term for term in terms if degree_bound(term, variable) > 1]
+    if len(roots) != 1 or degree_bound(roots[0] ** 2, variable) != 2:
+        return None
+    line = sympy.Add(*(term for term in terms if term is not roots[0]))
+    is_taken_away = roots[0].as_independent(variable, as_Add=False)[0].is_negative
+    product = sympy.expand(line**2 - roots[0] ** 2)
+    if not (is_taken_away and product.is_number and product.is_positive and _is_positive(line, variable)):
+        return None
+    return product, line - roots[0]
 
 
 def _is_positive(expr: Expr, variable: Expr) -> bool:

@@ -85,3 +85,14 @@ def collected(items: list[tuple[Key, Expr]]) -> dict[Key, Expr]:
     if len(terms) > MOST_TERMS:
         raise OtherShape
     return {key: c for key, c in terms.items() if c != 0}
+
+
+def degree_bound(expr: Expr, variable: Expr) -> float:
+    """Of a polynomial, without multiplying it out. It is infinite for anything else."""
+    if expr == variable or not expr.has(variable):
+        return int(expr == variable)
+    if expr.is_Add or expr.is_Mul:
+        degrees = [degree_bound(argument, variable) for argument in expr.args]
+        return max(degrees) if expr.is_Add else sum(degrees)
+    is_natural = expr.is_Pow and expr.exp.is_Integer and expr.exp > 0
+    return int(expr.exp) * degree_bound(expr.base, variable) if is_natural else float("inf")

@@ -98,3 +98,17 @@ def test_simple_terms_show_their_measure():
 def test_what_is_no_exponent(phi, message):
     with pytest.raises(InputError, match=message):
         from_exponent(phi)
+
+
+@pytest.mark.parametrize("root", ["sqrt((5 + s)^2 - 24)", "sqrt(s^2 + 10*s + 1)", "2*sqrt((s + 5)^2/4 - 6)"])
+def test_the_busy_period_of_a_queue(root):
+    value = from_exponent(f"-log((5 + s - {root})/4)").pdf(30, digits=20)
+    with mp.workdps(40):
+        ref.assert_right(value, mp.sqrt(1.5) * mp.exp(-150) * mp.besseli(1, 60 * mp.sqrt(6)) / 30, 20)
+
+
+def test_the_variable_in_the_order_of_a_cylinder_function():
+    """The time in which an Ornstein-Uhlenbeck process first comes to its mean."""
+    value = from_exponent("-log(exp(1/4)*pcfd(-s, 1)/pcfd(-s, 0))").cdf(1, digits=5)
+    with mp.workdps(30):
+        ref.assert_right(value, mp.erfc(1 / mp.sqrt(2 * mp.expm1(2))), 5)

@@ -101,7 +101,7 @@ SPECIAL: dict[str, Special] = {
 
 for _name in SPECIAL.keys() - {"sin", "cos", "sinh", "cosh"}:  # those take less time than the way to a ball and back
     SPECIAL[_name] = SPECIAL[_name]._replace(evaluate=fast.special(_name, SPECIAL[_name].evaluate))
-_ENTIRE_IN_ORDER = {"besseli", "besselj", "besselk", "bessely", "expint", "uppergamma", "polylog"}
+_ENTIRE_IN_ORDER = {"besseli", "besselj", "besselk", "bessely", "expint", "uppergamma", "polylog", "hyperu", "pcfd"}
 
 CONSTANTS = {"Pi": "pi", "Exp1": "e", "EulerGamma": "euler", "Catalan": "catalan", "GoldenRatio": "phi"}
 

@@ -17,7 +17,7 @@ import sympy
 from ...numerics.errors import InputError
 from ..evaluation.program import Program, constant
 from ..symbols import Expr
-from ..terms import linear, summands
+from ..terms import degree_bound, linear, summands
 from .limits import INFINITY, ORIGIN, starts_positive
 
 #: arg f as Σ coefficient·arg(base). A base is (kind, what): "line" for s + what, "pick" for another Pick function
@@ -150,6 +150,8 @@ def _angles(expr: Expr, variable: Expr) -> Angles | None:
         return {} if _sign(expr) > 0 else None
     if line := linear(expr, variable):
         return {("line", line[0] / line[1]): Fraction(1)} if _sign(line[1]) > 0 and _sign(line[0]) >= 0 else None
+    if offsets := _offsets_of_quadratic(expr, variable):
+        return _combined([(Fraction(1), {("line", offset): Fraction(1)}) for offset in offsets])
     if expr.is_Mul:
         return _product_angles(list(expr.args), variable)
     if expr.is_Pow:
@@ -161,6 +163,19 @@ def _angles(expr: Expr, variable: Expr) -> Angles | None:
     if sign and starts_positive(expr, variable, ORIGIN if sign > 0 else INFINITY):
         return {("pick", expr): Fraction(sign)}
     return None
+
+
+def _offsets_of_quadratic(expr: Expr, variable: Expr) -> list[Expr]:
+    """p and q in c·(s + p)(s + q), if c is positive and neither is negative or complex."""
+    if not expr.is_Add or degree_bound(expr, variable) != 2:
+        return []
+    coefficients = sympy.Poly(expr, variable).all_coeffs()
+    if len(coefficients) != 3:
+        return []
+    a, b, c = coefficients
+    if not (_sign(a) > 0 and _sign(b) > 0 and _sign(c) >= 0 and _sign(b**2 - 4 * a * c) > 0):
+        return []
+    return [(b + way * sympy.sqrt(b**2 - 4 * a * c)) / (2 * a) for way in (1, -1)]
 
 
 def _product_angles(factors: list[Expr], variable: Expr) -> Angles | None:
