@@ -8,7 +8,8 @@ from dataclasses import replace
 from fractions import Fraction
 from functools import reduce
 
-from ..numerics.context import Complex, Real, ctx, extra, mag, octave, real
+from ..numerics.chirp import on_a_circle
+from ..numerics.context import Complex, Real, ctx, extra, fixed, mag, octave, real, unfixed
 from ..numerics.elementary import exp, expm1
 from ..numerics.exact import common_divisor
 from ..numerics.expansion import Expansion
@@ -21,6 +22,7 @@ from .roughness import of_count
 from .sums import of_nodes
 
 _MANY = 12  # exponentials, past which a recurrence along the line is quicker
+_LONG, _SPARSE = 64, 4  # jumps and points from which a convolution is quicker still, if one in so many places is a jump
 
 
 class Atoms(Exponent):
@@ -52,8 +54,20 @@ class Atoms(Exponent):
             return super().line(c, h, start, stop)
         origin, reach = self.value(c), mag(abs(c) + h * stop) + octave(max(self._rates))
         with extra(8 + len(self._rates).bit_length() + max(0, reach, -mag(c or h) - octave(min(self._rates)))):
+            degree = int(self.facts.edges[-1] / (self.facts.span or 1))
+            if min(len(self._rates), stop - start) >= _LONG and degree < _SPARSE * min(len(self._rates), stop - start):
+                return [origin + change for change in self._by_chirps(c, h, range(start, stop), degree)]
             nodes = [(real(jump), real(jump * rate) * exp(-c * real(jump))) for jump, rate in self._rates.items()]
             return [origin + change for change in of_nodes(nodes, h, start, stop)]
+
+    def _by_chirps(self, c: Real, h: Real, ks: range, degree: int) -> list[Complex]:
+        """On a lattice, φ is a polynomial in e^(−span·s)."""
+        span = self.facts.span or Fraction(1)
+        tilted = {int(jump / span): real(rate) * exp(-c * real(jump)) for jump, rate in self._rates.items()}
+        shift = ctx.prec + degree.bit_length() + 4 - max(map(mag, tilted.values()))
+        coefficients = [fixed(tilted.get(j, ctx.zero), shift) for j in range(degree + 1)]
+        whole, (re, im) = sum(coefficients), on_a_circle(coefficients, h * real(span), ks)
+        return [ctx.make_mpc((unfixed(whole - a, shift)._mpf_, unfixed(b, shift)._mpf_)) for a, b in zip(re, im)]
 
     def in_balls(self, points: list[Ball]) -> list[Ball] | None:
         if len(self._rates) > _MANY:

@@ -281,7 +281,8 @@ def _of_a_count(subject, function, x, digits):
             rough = getattr(law, function.removeprefix("log"))(real(x))
         if not rough or mp.isinf(rough):
             return mp.log(rough) if function.startswith("log") else rough
-        return law.truth(function, x, digits) * (_size(span) if function == "stop_loss" else 1)
+        lost = max(0, -int(mp.log10(rough)))  # a tail may be one less a sum, which is 0 at two low precisions alike
+        return law.truth(function, x, digits + lost) * (_size(span) if function == "stop_loss" else 1)
 
     return subject.law, Known(truth), function, f"{x}*{span}", digits, "auto"
 

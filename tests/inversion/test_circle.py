@@ -39,3 +39,13 @@ def test_borel_claims():
         return 3 / mpf(5) * ((3 + k) / mpf(5)) ** (k - 1) * exp(-(3 + k) / mpf(5)) / factorial(k)
 
     ref.assert_right(law.cdf("2.5", digits=20), ref.settled(lambda: fsum(map(mass, range(3))), 20), 20)
+
+
+def test_claims_on_a_long_lattice():
+    """Against Panjer's recursion, written plainly."""
+    rates = {k: Fraction(1 + k % 3, 40) for k in range(1, 101)}
+    with mp.workdps(40):
+        weights, masses = [k * ref.real(rate) for k, rate in rates.items()], [mp.exp(-ref.real(sum(rates.values())))]
+        for n in range(1, 601):
+            masses.append(mp.fdot(weights, masses[::-1]) / n)
+        ref.assert_right(hpinv.from_levy(atoms=rates).sf(600, digits=25), 1 - mp.fsum(masses), 25)

@@ -10,6 +10,7 @@ from mpmath import mp
 
 from hpinv.numerics import convolution, elementary
 from hpinv.numerics.bessel import besselk
+from hpinv.numerics.chirp import on_a_circle
 from hpinv.numerics.context import MPZ, ctx, exclusive, precision
 from hpinv.numerics.exact import rational_text
 from hpinv.numerics.expint import scaled_tail
@@ -108,3 +109,13 @@ def test_memo_is_bounded_and_keeps_what_is_used():
         assert memo.get("kept", lambda key=key: key, 2) == 0
         memo.get(key, lambda: None, 2)
     assert len(memo) == 5
+
+
+@pytest.mark.parametrize("ks", [range(70), range(10**6, 10**6 + 200)])
+def test_a_polynomial_on_a_circle(ks):
+    rng = random.Random(1)
+    coefficients = [MPZ(rng.getrandbits(100)) for _ in range(90)]
+    re, im = on_a_circle(coefficients, ctx.mpf(0.37), ks)
+    for place in (0, 1, len(ks) - 1):
+        truth = mp.polyval([*map(int, coefficients[::-1])], mp.expj(mp.mpf(0.37) * ks[place]))
+        assert abs(mp.mpc(int(re[place]), int(im[place])) - truth) < 2 * len(coefficients)

@@ -11,13 +11,13 @@ import math
 from fractions import Fraction
 from functools import partial
 
-from ...numerics.context import LN2, Real, check_time, ctx, fixed, mag, precision, real, round_up, unfixed
+from ...numerics.context import LN2, Real, check_time, ctx, mag, precision, real, round_up, unfixed
 from ...numerics.elementary import exp
 from ...numerics.errors import Unreachable
 from ...numerics.estimate import Estimate
 from ..images import mean_of
 from ..saddle import Saddle
-from .contour import NAME, Line, Rotation, choose_line, rounded_depth
+from .contour import NAME, Line, Rotation, choose_line, fixed_terms, rounded_depth
 
 MAX_POINTS = 1 << 18  # that are evaluated, or skipped from
 _IMAGE_BITS = 4  # for the images on both sides, and for the slack of the saddle point
@@ -92,8 +92,9 @@ class Circle:
                 k, work, block = k + hop, work + _BLOCK, _BLOCK
             else:
                 stop = min(end, k + block) if may_skip else end
-                values = [v * (2 if 2 * j % self.count else 1) for j, v in enumerate(image.line(c, h, k, stop), k)]
-                arcs.append((k, [fixed(v.real, shift) for v in values], [fixed(v.imag, shift) for v in values]))
+                parts = fixed_terms(self._line, h, range(k, stop), shift)
+                re, im = ([v * (2 if 2 * j % self.count else 1) for j, v in enumerate(part, k)] for part in parts)
+                arcs.append((k, re, im))
                 k, work, block = stop, work + stop - k, block + block // 2
             if work > MAX_POINTS:
                 raise Unreachable(_TOO_BROAD)

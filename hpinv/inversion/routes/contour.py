@@ -171,34 +171,30 @@ def _terms(line: Line, start: int, stop: int, shift: int) -> tuple[list[int], li
     """G(sₖ)·sₖ^power in fixed point. They do not depend on x, so neighbouring points share them."""
 
     def compute() -> tuple[list[int], list[int]]:
-        c, h = line.c, line.h
-        if found := _terms_in_balls(line, c, h, range(start, stop), shift):
-            return found
-        values = line.image.line(c, h, start, stop)
-        if line.power:
-            values = [value * ctx.mpc(c, k * h) ** line.power for k, value in enumerate(values, start)]
+        re, im = fixed_terms(line, line.h, range(start, stop), shift)
         if not start:
-            values[0] /= 2
-        return [fixed(value.real, shift) for value in values], [fixed(value.imag, shift) for value in values]
+            re[0], im[0] = re[0] >> 1, im[0] >> 1
+        return re, im
 
     return line.image.exponent.cache.get((line, shift, start, stop), compute, (stop - start) * (100 + line.bits // 4))
 
 
-def _terms_in_balls(line: Line, c: Real, h: Real, ks: range, shift: int) -> tuple[list[int], list[int]] | None:
-    seam = fast.balls()
-    if not seam:
-        return None
+def fixed_terms(line: Line, h: Real, ks: range, shift: int) -> tuple[list[int], list[int]]:
+    """With any step h, in balls where they serve."""
+    c, seam = line.c, fast.balls()
 
     def compute() -> list[fast.Ball] | None:
         values = line.image.ball_line(c, h, ks.start, ks.stop)
         if values and line.power:
             values = [value * s**line.power for value, s in zip(values, seam.line(c, h, ks))]
-        if values and not ks.start:
-            values[0] /= 2
         return values
 
-    values = seam.sharpened(compute, lambda found: seam.missing_places(found, shift), line.bits)
-    return seam.fixed_parts(values, shift) if values else None
+    if seam and (balls := seam.sharpened(compute, lambda found: seam.missing_places(found, shift), line.bits)):
+        return seam.fixed_parts(balls, shift)
+    values = line.image.line(c, h, ks.start, ks.stop)
+    if line.power:
+        values = [value * ctx.mpc(c, k * h) ** line.power for k, value in zip(ks, values)]
+    return [fixed(value.real, shift) for value in values], [fixed(value.imag, shift) for value in values]
 
 
 class Rotation:
