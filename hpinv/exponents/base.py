@@ -113,6 +113,10 @@ class Exponent(ABC):
         """φ at complex balls right of the abscissa, at the precision of `numerics.fast`; or None."""
         return None
 
+    def transform_in_balls(self, points: list[Ball]) -> list[Ball] | None:
+        """exp(−φ) likewise, where it is quicker than by φ, and has no branch that would need a check."""
+        return None
+
     def at(self, points: Sequence[Complex]) -> list[Complex]:
         """φ at any points right of the abscissa."""
         values = [self.line(s.real, abs(s.imag), 1, 2)[0] if s.imag else self.value(s.real) for s in points]

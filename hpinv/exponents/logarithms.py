@@ -8,7 +8,7 @@ from collections.abc import Iterable
 from dataclasses import replace
 from fractions import Fraction
 from functools import reduce
-from operator import add
+from operator import add, mul
 
 from mpmath import libmp
 
@@ -111,6 +111,16 @@ class Logarithms(Exponent):
             columns += [[z.log1p() * shape for z in scaled]] if term[0] else []
             columns += [[z / (z + 1) * pole for z in scaled]] if term[1] else []
         return reduce(lambda a, b: list(map(add, a, b)), columns) if columns else None
+
+    def transform_in_balls(self, points: list[Ball]) -> list[Ball] | None:
+        """Chi-squared shapes are halves of whole numbers, and need only a root."""
+        if self._poles or len(self._terms) > _FEW_IN_BALLS or any(shape.denominator > 2 for shape in self._by_shape):
+            return None
+        columns = []
+        for shape, _, scale in self._terms:
+            stretch, power = balls().exact(scale), int(2 * shape)
+            columns.append([(s * stretch + 1).rsqrt() ** power for s in points])
+        return reduce(lambda a, b: list(map(mul, a, b)), columns)
 
     def _pole_sum(self, c: Real, h: Real, indices: range) -> list[Complex]:
         """With a = rate + c and y = kh/a, s/(rate + s) = c/a + (rate/a)(y² + iy)/(1 + y²)."""

@@ -79,11 +79,19 @@ class Power(Exponent):
         return list(map(float, (self._weight, self._alpha, self._base, self._stretch)))
 
     def in_balls(self, points: list[Ball]) -> list[Ball] | None:
-        weight, alpha, base, stretch = map(balls().exact, (self._weight, self._alpha, self._base, self._stretch))
-        origin = base**alpha if self._compensated else 0
-        if self._alpha == Fraction(1, 2):
-            return [((s * stretch + base).sqrt() - origin) * weight for s in points]
-        return [((s * stretch + base) ** alpha - origin) * weight for s in points]
+        return self._times(self._weight, points)
+
+    def transform_in_balls(self, points: list[Ball]) -> list[Ball] | None:
+        return [value.exp() for value in self._times(-self._weight, points)]
+
+    def _times(self, factor: Fraction, points: list[Ball]) -> list[Ball]:
+        weight, alpha, base, stretch = map(balls().exact, (factor, self._alpha, self._base, self._stretch))
+        shifted = points if (self._base, self._stretch) == (0, 1) else [s * stretch + base for s in points]
+        powers = [z.sqrt() for z in shifted] if 2 * self._alpha == 1 else [z**alpha for z in shifted]
+        if not self._compensated:
+            return [power * weight for power in powers]
+        origin = base**alpha
+        return [(power - origin) * weight for power in powers]
 
     def series(self, s: Real, r: Real, count: int) -> Series:
         # w_{j+1} = w_j·ρ·(j − α)/j: every factor is positive.

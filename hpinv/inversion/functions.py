@@ -47,9 +47,9 @@ def value(model: Model, kind: Kind, x: Fraction | float, derivative: int, method
 
 def _closeness(model: Model, x: Fraction | float) -> int:
     """The bits that it takes to tell x from the nearest jump, which matters where either has been rounded."""
-    if not isinstance(x, Fraction) or x <= model.shift:
+    if not model.jumps.facts.steps or not isinstance(x, Fraction) or x <= model.shift:
         return 0
-    x, steps = x - model.shift, model.jumps.facts.steps or ()
+    x, steps = x - model.shift, model.jumps.facts.steps
     spans = [span] if (span := coarse_span(steps)) else steps
     gaps = [min(x % span, -x % span) for span in spans]
     own = max((octave(x) - octave(gap) for gap in gaps if gap), default=0)

@@ -119,6 +119,8 @@ class Density(Image):
         return [ctx.exp(-value) for value in checked_line(self.exponent, c, h, start, stop)]
 
     def ball_line(self, c: Real, h: Real, start: int, stop: int) -> list[Ball] | None:
+        if values := self.exponent.transform_in_balls(balls().line(c, h, range(start, stop))):
+            return values
         found = checked_balls(self.exponent, c, h, start, stop)
         return None if found is None else [(-value).exp() for value in found[1]]
 

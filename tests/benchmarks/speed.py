@@ -219,6 +219,7 @@ GROWTH = {
 
 
 def growth():
+    """It must run first: a child starts with the peak memory of its parent."""
     script = (
         "import resource, time; from hpinv import *; Stable(0.5).pdf(1); t = time.perf_counter(); {}; "
         "print(time.perf_counter() - t, resource.getrusage(resource.RUSAGE_SELF).ru_maxrss)"

@@ -81,6 +81,8 @@ def test_an_expression_keeps_its_relative_accuracy(text, point):
     ("law", "function", "x"),
     [
         ("3*Stable(2/3) + ChiSquared(2, [1, 1/3], noncentrality=2)", "sf", 40),
+        ("ChiSquared(3, [1, 1/3])", "cdf", 2),
+        ("TemperedStable(0.7, 2)", "pdf", 1),
         ("Tweedie(5, 1, 1.5)", "pdf", "0.01"),
         ("Gamma(2).at_time(InverseGaussian(2, 3))", "cdf", "0.3"),
         ("OUGamma(1, 2) + UniformMixture()", "pdf", 3),

@@ -88,7 +88,8 @@ def fixed(balls: Sequence[Ball], shift: int) -> list[int]:
 
 
 def fixed_parts(balls: Sequence[Ball], shift: int) -> tuple[list[int], list[int]]:
-    return fixed([ball.real for ball in balls], shift), fixed([ball.imag for ball in balls], shift)
+    both = fixed([ball.real for ball in balls] + [ball.imag for ball in balls], shift)
+    return both[: len(balls)], both[len(balls) :]
 
 
 def missing_places(balls: Sequence[Ball], shift: int) -> int | None:
