@@ -88,9 +88,12 @@ def paper():
                 if is_right(plain.extrapolate(orders, values), truth, 50):  # an oracle stops it: no error estimate
                     return
 
-    points = [1 + Fraction(i, 1000) for i in range(7)]
-    ours = statistics.median(timed(hpinv.Stable("1/2").pdf, x, digits=50, method="post-widder")[0] for x in points)
-    theirs = statistics.median(timed(plainly, x, ref.LevyLaw(1).truth("pdf", x, 50))[0] for x in points[:3])
+    ours, theirs = [], []
+    for turn in range(3):  # in turns, so that a change in the machine's load hits both
+        points = [1 + Fraction(7 * turn + i, 1000) for i in range(7)]
+        ours += [timed(hpinv.Stable("1/2").pdf, x, digits=50, method="post-widder")[0] for x in points]
+        theirs.append(timed(plainly, points[0], ref.LevyLaw(1).truth("pdf", points[0], 50))[0])
+    ours, theirs = statistics.median(ours), statistics.median(theirs)
     row("`Stable(1/2).pdf`, 50 digits, Post-Widder", ours, theirs, " (the paper's algorithm in mpf)")
 
 
