@@ -67,7 +67,9 @@ def test_a_death_names_its_cause_and_loses_no_row(death, cause, tmp_path):
         hpinv.table("Gamma(1)", "sf", range(1, 7), jobs=2, output="t.csv")
     """
     assert cause in script(tmp_path, body, "fork").stderr.splitlines()[-1]
-    assert '"x": "1"' in (tmp_path / "t.csv.partial").read_text()
+    journal = (tmp_path / "t.csv.partial").read_text()
+    # Either worker may reach 2: the first after 1, or the second after its own stretch.
+    assert '"x": "1"' in journal or all(f'"x": "{x}"' in journal for x in [4, 5, 6])
     assert len(hpinv.table("Gamma(1)", "sf", range(1, 7), digits=15, output=tmp_path / "t.csv")) == 6
 
 
