@@ -176,7 +176,10 @@ class Survival(Image):
         return 1
 
     def log_bound(self, s: Real) -> Real:
-        return ctx.ln(-expm1(-self.exponent.value(s)) / self.divisor(s))
+        phi = self.exponent.value(s)
+        if hasattr(phi, "_mpf_") and phi < -ctx.prec:  # ψ dwarfs the 1, and may be past the range of exp
+            return -phi - ctx.ln(-self.divisor(s))
+        return ctx.ln(-expm1(-phi) / self.divisor(s))
 
     def _bound_from(self, phi: float, s: float) -> float | None:
         return math.log(-math.expm1(-abs(phi))) + max(0.0, -phi) - math.log(abs(s)) if phi * s > 0 else None

@@ -101,3 +101,10 @@ def test_an_atom_is_in_the_cdf_and_not_in_the_density():
         ref.assert_right(law.sf(2, digits=20), -mp.expm1(-3), 20)
         ref.assert_right(law.pdf(2, digits=20), 3 * mp.exp(-3), 20)
     assert law.cdf(2) == law.atom() and law.ppf("0.04") == 2 < law.ppf("0.05") and Gamma(1).atom() == 0
+
+
+@pytest.mark.parametrize(("shape", "rate", "x"), [("1e12", "1e-7", 30000), ("7e310", "3e-160", "6.3e150")])
+def test_a_tail_of_rare_huge_jumps(shape, rate, x):
+    """The transform overflows just left of 0. Any jump at all carries the law past x."""
+    with mp.workdps(30):
+        assert abs(Gamma(shape).at_time(hpinv.Poisson(rate)).sf(x) / -mp.expm1(-mp.mpf(rate)) - 1) < 1e-15
