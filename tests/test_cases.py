@@ -29,6 +29,7 @@ def test_reference_case(case, method):
 
 
 @pytest.mark.parametrize("case", FORMULAS, ids=[f"{c['group']} {place}" for place, c in enumerate(FORMULAS)])
+@pytest.mark.slow
 def test_formulas_that_sampling_misreads(case, monkeypatch):
     if case.get("may_refuse"):
         monkeypatch.setenv("HPINV_TIME_LIMIT", "2")

@@ -62,6 +62,7 @@ def test_shortfall_is_the_mean_of_the_quantiles_above():
 
 
 @pytest.mark.parametrize("route", ["auto", "quadrature"])
+@pytest.mark.slow
 def test_a_deductible_and_a_cap(route):
     law = hpinv.from_levy("2*exp(-u)", support=("1/2", 2), atoms={2: "2*exp(-2)"}, derivatives=route)
     truth = edges.CappedClaims(2, "1/2", 2)
@@ -70,6 +71,7 @@ def test_a_deductible_and_a_cap(route):
         assert abs(law.ppf(truth.cdf(mpf("3.3")), digits=8) - mpf("3.3")) < 1e-8
 
 
+@pytest.mark.slow
 def test_lognormal_claims_with_a_deductible_and_a_cap():
     """Below three deductibles there are at most two claims, so two integrals give the probability."""
     claim = "exp(-log(u)^2/2)/(u*sqrt(2*pi))"

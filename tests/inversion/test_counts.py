@@ -22,6 +22,7 @@ LAWS = [
 
 
 @pytest.mark.parametrize(("law", "reference", "points"), LAWS, ids=[str(row[0])[:30] for row in LAWS])
+@pytest.mark.slow
 def test_masses_tails_and_quantiles_at_the_jumps(law, reference, points):
     law = hpinv.parse(law) if isinstance(law, str) else law
     for k in points:

@@ -36,6 +36,7 @@ CASES = [
 
 
 @pytest.mark.parametrize(("text", "function", "x", "digits", "truth"), CASES, ids=[case[0][:60] for case in CASES])
+@pytest.mark.slow
 def test_ripples_are_resolved_or_refused(text, function, x, digits, truth, monkeypatch):
     monkeypatch.setenv("HPINV_TIME_LIMIT", "300")  # for a busy machine
     evaluate, expected = getattr(hpinv.parse(text), function), ref.settled(lambda: truth(ref.real(x)), digits)
@@ -53,6 +54,7 @@ def test_the_teeth_of_a_count_show_through_a_density(mean, x, digits, method):
     )
 
 
+@pytest.mark.slow
 def test_a_callables_waves_are_seen_in_its_samples():
     omega = float(2 * mp.pi)  # in step with the panels, whose widths are powers of two
     law = from_levy(lambda u: 2 * mpmath.exp(-u) * (1 + mpmath.cos(omega * u)) / u)

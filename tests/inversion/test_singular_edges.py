@@ -18,17 +18,20 @@ QUEUE = "from_exponent(log((s - 0.95*(1 - exp(-s)))/(0.05*s)))"
         ("poisson_integral(1 - t^2, control=2/(1 - t^2), domain=(-1, 1))", "cdf", 2),
     ],
 )
+@pytest.mark.slow
 def test_the_beta_process(text, function, x):
     truth = edges.BetaProcess(2, "-1/2").truth(function, x, 8)
     ref.assert_right(getattr(hpinv.parse(text), function)(x, digits=8), truth, 8)
 
 
+@pytest.mark.slow
 def test_a_kernel_with_a_maximum_at_twice_its_height():
     """A rare control leaves only two jumps, each of density (1 - u)^(-1/2). Their sum ends at 2 with density π."""
     law = hpinv.parse("poisson_integral(1 - t^2, control=1e-20, domain=(-1, 1))")
     assert abs(law.pdf("2 - 1e-30", digits=8) / (mp.pi / 2e40) - 1) < 1e-8
 
 
+@pytest.mark.slow
 def test_a_jump_of_the_density_gives_its_limit_from_the_right():
     law = hpinv.parse("from_levy(2/sqrt(u*(2 - u)), support=(0, 2))")
     at, before, after = law.pdf([4, "4 - 1e-30", "4 + 1e-30"], digits=8)
@@ -45,6 +48,7 @@ def test_an_infinite_density_is_not_given_a_value():
     ("function", "x", "digits", "method"),
     [("pdf", 3, 15, "auto"), ("pdf", "15.017", 5, "auto"), ("sf", 10, 25, "auto"), ("cdf", 2, 12, "post-widder")],
 )
+@pytest.mark.slow
 def test_the_waiting_time_of_a_queue(function, x, digits, method):
     """The delayed terms grow like e^(0.95x), so their lines must stay right of that pole."""
     value = getattr(hpinv.parse(QUEUE), function)(x, digits=digits, method=method)

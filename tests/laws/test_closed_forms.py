@@ -36,6 +36,7 @@ def assert_formulas_hold(law, shape, at, orders=(0, 1, 2, 7, 200), values=()):
 
 
 @pytest.mark.parametrize("seed", range(32))
+@pytest.mark.slow
 def test_random_shapes_match_quadrature(seed):
     rng = random.Random(seed)
     shape = shapes.draw(rng)
@@ -61,6 +62,7 @@ def test_random_shapes_match_quadrature(seed):
     ],
     ids=lambda shape: shape.text,
 )
+@pytest.mark.slow
 def test_awkward_shapes(shape):
     law = from_levy(shape.text, support=shape.support, derivatives="symbolic")
     assert_formulas_hold(law, shape, R(3, 2))

@@ -107,6 +107,7 @@ def test_the_busy_period_of_a_queue(root):
         ref.assert_right(value, mp.sqrt(1.5) * mp.exp(-150) * mp.besseli(1, 60 * mp.sqrt(6)) / 30, 20)
 
 
+@pytest.mark.slow
 def test_the_variable_in_the_order_of_a_cylinder_function():
     """The time in which an Ornstein-Uhlenbeck process first comes to its mean."""
     value = from_exponent("-log(exp(1/4)*pcfd(-s, 1)/pcfd(-s, 0))").cdf(1, digits=5)

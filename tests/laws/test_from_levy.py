@@ -48,6 +48,7 @@ def test_recognised_terms(density, support, monkeypatch):
     assert abs(hpinv.approximant(law, 1, 40) / hpinv.approximant(twin, 1, 40) - 1) < 1e-14
 
 
+@pytest.mark.slow
 def test_sympy_derives_other_shapes_once():
     density = exp(-u) * sympy.Si(u) / u
     law = from_levy(density)

@@ -44,6 +44,7 @@ def test_change_of_variables():
         ("levy_integral(2, Gamma(1), domain=(0, 3))", "pdf", 3, ref.GammaLaw(3, 2)),
     ],
 )
+@pytest.mark.slow
 def test_integrals_with_known_laws(text, function, x, reference):
     law = hpinv.parse(text)
     ref.assert_right(getattr(law, function)(x, digits=14), reference.truth(function, x, 14), 14)
@@ -82,6 +83,7 @@ def test_bad_integrals(arguments, message):
         poisson_integral(**arguments)
 
 
+@pytest.mark.slow
 def test_a_driver_by_quadrature_that_shares_its_rules():
     law = hpinv.levy_integral("1 + t", hpinv.from_levy("exp(-u)/u", derivatives="quadrature"), domain=(0, 1))
 

@@ -67,6 +67,7 @@ def test_more_digits_than_python_prints(tmp_path, capsys):
     assert "Fraction(1, " in repr(hpinv.check(Gamma(1), "sf", [made.points[0]], [1]).rows[0])
 
 
+@pytest.mark.slow
 def test_an_exponent_with_more_digits_than_python_prints():
     value = restore((0, 1, -(10**4400), 1), (0, 1, -(10**4400) - 40, 1), 5, True, "direct", None, 5)
     with mpmath.workdps(4450):

@@ -73,6 +73,7 @@ def test_a_named_form_is_the_constant_term(row, order, parameter):
 
 @rows
 @pytest.mark.parametrize("offset", [R(1, 4), R(7, 4), 40])
+@pytest.mark.slow
 def test_the_recurrence_runs_in_its_stable_direction(row, offset):
     rate = leftmost(row) + offset
     term = Term(sympy.S.One, R(-1, 2), sympy.S.Zero, 0, row, tuple(VALUES.items()))

@@ -31,6 +31,7 @@ def script(folder, body, method=None, guarded=True):
 
 
 @pytest.mark.parametrize("method", multiprocessing.get_all_start_methods())
+@pytest.mark.slow
 def test_a_lambda_and_a_handler_of_sigterm(method, tmp_path):
     body = """
         signal.signal(signal.SIGTERM, lambda *_: None)

@@ -75,6 +75,7 @@ def test_jobs_work_where_processes_are_spawned(tmp_path):
     assert subprocess.check_output([sys.executable, script], text=True) == table("Gamma(2)", "pdf", range(9)).to_csv()
 
 
+@pytest.mark.slow
 def test_on_a_dask_cluster(tmp_path):
     distributed = pytest.importorskip("distributed")
     options = {"n_workers": 2, "threads_per_worker": 2, "host": "127.0.0.1", "dashboard_address": "127.0.0.1:0"}
@@ -89,6 +90,7 @@ def test_on_a_dask_cluster(tmp_path):
 
 @pytest.mark.skipif(sys.platform == "win32", reason="sends POSIX signals")
 @pytest.mark.parametrize(("stop", "jobs"), [("SIGKILL", "1"), ("SIGKILL", "2"), ("SIGINT", "2")])
+@pytest.mark.slow
 def test_a_killed_table_resumes(tmp_path, monkeypatch, stop, jobs):
     output, partial = tmp_path / "ref.csv", tmp_path / "ref.csv.partial"
     arguments = ["table", "Stable(2/3)", "--from", "1", "--to", "600", "--points", "600", "--digits", "60"]
