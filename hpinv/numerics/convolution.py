@@ -16,7 +16,8 @@ _Whole = MPZ if hasattr(MPZ, "from_bytes") else int  # gmpy2 has it from 2.2
 
 def product(a: list[int], b: list[int], start: int, stop: int) -> list[int]:
     """Coefficients start..stop−1 of the product of two polynomials."""
-    if min(len(a), len(b)) < _PACK_FROM:
+    shorter = min(len(a), len(b))
+    if shorter < _PACK_FROM and not _BLOCK <= shorter <= (stop - start) // 4:  # a long result wastes few slots
         backwards, last = b[::-1], len(b) - 1
         return [sum(map(mul, a[max(0, n - last) : n + 1], backwards[max(0, last - n) :])) for n in range(start, stop)]
     # Kronecker substitution: one big product, in slots wide enough that none carries into the next.

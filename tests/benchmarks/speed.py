@@ -9,6 +9,7 @@ version of the package, such as `git archive 902a1b0` gives.
 
 import argparse
 import json
+import os
 import random
 import statistics
 import subprocess
@@ -292,6 +293,7 @@ def main():
     parser.add_argument("parts", nargs="*", help=f"any of {', '.join(parts)}; all by default")
     parser.add_argument("--release", help="the folder of the version to compare with")
     args = parser.parse_args()
+    os.environ["HPINV_TIME_LIMIT"] = "3600"  # a slow case is to be timed, and not cut off
     parts |= {"release": lambda: release(args.release)} if args.release else {}
     flint = "with" if find_spec("flint") else "without"
     print(f"Python {sys.version.split()[0]}, mpmath {mpmath.__version__} on {mpmath.libmp.BACKEND}, {flint} flint")
