@@ -278,6 +278,8 @@ def release(folder):
     start = "import time; from hpinv import *; parse('from_levy(exp(-u^2)/u) + from_exponent(log(1 + sqrt(s)))').pdf(1)"
     arrays = "; import numpy, scipy.stats; points = numpy.linspace(0.01, 20, 30_000)"
     for name, call in AGAINST_A_RELEASE.items():
+        if "to_scipy" in call and not find_spec("scipy"):
+            continue
         script = (
             f"{start}{arrays * ('points' in call)}; t = time.perf_counter(); print({call}, time.perf_counter() - t)"
         )
