@@ -182,7 +182,7 @@ def _peer_on_case(phi, case, method, dps):
 
 
 def jobs():
-    for law, count, digits in (("Stable(2/3)", 12_000, 50), (MEASURE, 12_000, 30)):
+    for law, count, digits in (("Stable(2/3)", 20_000, 50), (MEASURE, 20_000, 30)):
         points = [Fraction(1, 10) * Fraction(round(1e6 * 1000 ** (i / count)), 10**6) for i in range(count)]
         one, two = (
             min(timed(hpinv.table, law, "pdf", points, digits=digits, jobs=n)[0] for _ in range(2)) for n in (1, 2)
