@@ -41,6 +41,9 @@ class CappedClaims(ref.Reference):
         return self._sum(lambda shape, y: ref.gamma_cdf(mpf(shape), y) if shape and y else int(not shape), x)
 
     def pdf(self, x):
+        _, low, cap = self.parameters
+        if x >= floor(x / low) * cap:  # no number of claims adds up to x, and the sum would cancel only to rounding
+            return mpf(0)
         return self._sum(lambda shape, y: y ** (shape - 1) * exp(-y) / factorial(shape - 1) if shape else 0, x)
 
     def stop_loss(self, x):
