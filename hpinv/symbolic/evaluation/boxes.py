@@ -9,7 +9,8 @@ from ...numerics import elementary
 from ...numerics.context import Complex, Real, check_time, ctx, mag, precision, round_up
 from ...numerics.enclosure import Box, Form, TooWide, scaled
 from . import functions
-from .program import FAILURES, Program, Step, special_value
+from .program import FAILURES, Program, special_value
+from .steps import Step
 
 _KEPT_BITS = 48  # that must be left after every cancellation, and after the point of every exponential's argument
 _MOST_BITS = 1 << 16

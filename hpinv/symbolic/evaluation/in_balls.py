@@ -12,6 +12,7 @@ from typing import Any
 from ...numerics import fast
 from ...numerics.context import Complex, check_time, precision
 from ...numerics.fast import Ball
+from .steps import Step
 
 _LOST = 4  # bits of a constant
 _HALF_POWERS = 64  # up to which a root and a whole power are quicker than a logarithm
@@ -20,12 +21,12 @@ _HALF_POWERS = 64  # up to which a root and a whole power are quicker than a log
 class BallSteps:
     """`steps` are a `Program`'s, and `constants` gives its constants at the working precision."""
 
-    def __init__(self, steps: Sequence[Any], constants: Callable[[], dict[int, Complex]]) -> None:
+    def __init__(self, steps: Sequence[Step], constants: Callable[[], dict[int, Complex]]) -> None:
         self._steps, self._constants = steps, constants
         self._by_bits: dict[int, dict[int, Ball]] = {}
 
     @staticmethod
-    def can_run(steps: Sequence[Any], seam: Any) -> bool:
+    def can_run(steps: Sequence[Step], seam: Any) -> bool:
         return all(step.kind != "special" or seam.knows(type(step.expr).__name__) for step in steps)
 
     def run(

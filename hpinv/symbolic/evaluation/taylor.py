@@ -9,7 +9,8 @@ from ...numerics.cauchy import Terms, agreed, slope_on_a_circle
 from ...numerics.context import Real, check_time, ctx, fixed, mag, two_to
 from ...numerics.convolution import exponential, largest, product, quotient
 from ...numerics.series import Series
-from .program import Program, Step
+from .program import Program
+from .steps import Step
 from .walker import Walker
 
 _ARITHMETIC = {"variable", "constant", "add", "multiply", "whole power", "power", "exp", "log"}

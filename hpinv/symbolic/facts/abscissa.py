@@ -17,7 +17,8 @@ from ...numerics.errors import Unreachable
 from ...numerics.expansion import Expansion
 from ..evaluation.boxes import Enclosure, with_inputs
 from ..evaluation.functions import clearance
-from ..evaluation.program import Program, Step, constant
+from ..evaluation.program import Program, constant
+from ..evaluation.steps import Step
 from ..evaluation.walker import Walker
 from ..symbols import Expr
 from ..terms import linear

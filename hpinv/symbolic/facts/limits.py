@@ -14,7 +14,8 @@ from ...numerics.errors import Unknown, shown
 from ...numerics.expansion import Expansion, established
 from ...numerics.monomials import Scale
 from ..evaluation import functions
-from ..evaluation.program import Program, Step
+from ..evaluation.program import Program
+from ..evaluation.steps import Step
 from ..symbols import Expr
 from . import hypergeometric
 from .asymptotics import RULES, fixed, is_constant, taylor

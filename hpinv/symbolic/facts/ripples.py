@@ -18,7 +18,8 @@ from ...numerics.enclosure import Box, Form, TooWide, scaled
 from ...numerics.errors import Unreachable
 from ...numerics.strip import DAMPED, Roughness, Strip
 from ..evaluation.boxes import Enclosure, with_inputs
-from ..evaluation.program import Program, Step, constant
+from ..evaluation.program import Program, constant
+from ..evaluation.steps import Step
 from ..evaluation.walker import Walker, linear_steps, outer_logarithms
 from ..symbols import Expr
 
