@@ -7,14 +7,11 @@ from collections.abc import Sequence
 from copy import copy
 from fractions import Fraction
 from functools import partial
-from itertools import pairwise
-from typing import NamedTuple
 
 from ..numerics.context import (
     LN2,
     Complex,
     Real,
-    check_time,
     ctx,
     extra,
     fraction,
@@ -26,7 +23,7 @@ from ..numerics.context import (
     two_to,
 )
 from ..numerics.elementary import exp
-from ..numerics.errors import InputError, Unknown, Unreachable
+from ..numerics.errors import Unknown
 from ..numerics.expansion import Expansion
 from ..numerics.fast.arithmetic import PLAIN, Arithmetic
 from ..numerics.limits import limit
@@ -36,23 +33,17 @@ from ..quadrature import trapezoid
 from ..quadrature.oscillation import highest_frequency
 from ..quadrature.rays import Fan, Ray, straight
 from ..quadrature.rule import Divergent, Kernel, Rule, build_rule, integrate
-from ..quadrature.segment import End, Function, Piece, Segment
+from ..quadrature.segment import Function, Piece, Segment
 from ..quadrature.trapezoid import Factor, Family
 from .base import Costs, Exponent, Unfolded
 from .facts import Facts
+from .piece_ends import sampled_floor, varying_part
 from .piece_facts import of_pieces
+from .piece_kinks import Continuation, Kinks
 from .sums import Sums, at_heights, farthest, poisson_weights
 
 _FARTHEST = 1 << 16  # the octave up to which φ is evaluated for a limit
 _LOW_MOMENTS = 8  # higher ones make a narrow bump
-_TAME_OCTAVES = (*range(12), 16, 24, 32)
-
-
-class Continuation(NamedTuple):
-    """A piece's density past its upper end, where it may be negative. It is analytic up to `reach`."""
-
-    density: Function
-    reach: End
 
 
 class Measure(Exponent):
@@ -68,15 +59,15 @@ class Measure(Exponent):
         compensated: bool = True,
     ) -> None:
         """`pieces` ascend. `features` must be given for pieces with a `jump` map."""
-        self._pieces, self._continuations, self._compensated = pieces, continuations, compensated
+        self._pieces, self._compensated = pieces, compensated
         self._segments = [segment for piece in pieces for segment in piece.segments()]
-        self._kinks: Memo[Exponent] = Memo(64 + 8 * len(pieces))
         self._masses: Memo[Real] = Memo(8)
         self.octaves = max(piece.octaves for piece in pieces)
         self._features = features
         points = [point for piece in pieces for point in (piece.low, piece.high, *piece.landmarks)]
         places = [point for point in points if isinstance(point, Fraction)] if features is None else features
         self.octaves += max((abs(octave(place)) for place in places if place), default=0)
+        self._kinks = Kinks(pieces, continuations, self.octaves, partial(Measure, compensated=False))
 
     @property
     def is_symbolic(self) -> bool:
@@ -223,25 +214,11 @@ class Measure(Exponent):
         return twin
 
     def at_infinity(self, at: Expansion, bits: int) -> Expansion | None:
-        """Watson's lemma: a term uᵃ of the density at 0 is a term −Γ(a + 1)/s^(a+1) of φ."""
-        first, scale = self._pieces[0], at.scale
-        is_linear = [monomial for monomial, _ in at.terms] == [scale.x]
+        first = self._pieces[0]
+        is_linear = [monomial for monomial, _ in at.terms] == [at.scale.x]
         if not (first.ends and is_linear) or first.jump or self.facts.index in (None, math.inf):
             return None
-        x, unseen = Expansion.variable(scale), scale.x ** -(4 * scale.length)
-        density = x.like(0) if first.low else first.ends.density_at(x**-1)
-        assert density is not None
-        total = Expansion(scale, [], max(unseen, density.rest or unseen) * scale.x**-1)
-        for monomial, coefficient in density.terms:
-            a = -monomial.power_of(0)
-            if monomial is scale.x:
-                total += at.log() * coefficient
-            elif unseen < monomial:
-                if a <= -1 or scale.x < monomial:
-                    raise Unknown("the small jumps are too near the border of a finite rate")
-                slow = Expansion(scale, [(monomial * scale.x**a, coefficient)])
-                term = at ** (-a - 1) * slow * -ctx.gamma(real(a + 1))
-                total += term + (term * x.log() ** Fraction(-1, 8)).bound() if slow.lead[0].growth else term
+        total = varying_part(first, at)
         return total + self._constant(total, bits)
 
     def _constant(self, varying: Expansion, bits: int) -> Real:
@@ -262,24 +239,10 @@ class Measure(Exponent):
     def floor(self, unit: Real) -> Real:
         if all(piece.ends for piece in self._pieces):
             return super().floor(unit)
-        far = 1 << (64 + self.octaves + 2 * max(0, -mag(unit))).bit_length()
-        ends = [(segment, way) for segment in self._segments for way in ((1, -1) if segment.unbounded else (-1,))]
-        # Without a map, only an infinite end has large jumps.
-        rates = [_decay_rate(segment, way * far) for segment, way in ends if way > 0 or segment.piece.jump]
-        with precision(far):
-            return -min(rates, default=ctx.inf)
+        return sampled_floor(self._segments, self.octaves, unit)
 
     def kinks(self, x: Fraction) -> dict[Fraction, Exponent]:
-        # The kernels of inversion at x are below the rounding by 8x, so continuations may end there.
-        end = Fraction(2) ** (octave(x) + 4)
-        if not self._continuations:
-            return {}
-        reach = min(continuation.reach for continuation in self._continuations)
-        if isinstance(reach, Fraction) and reach <= end:
-            if reach < x * Fraction(9, 8):
-                return {}
-            end = (reach + x) / 2
-        return self._expand(end, reach)
+        return self._kinks.up_to(x)
 
     def step(self) -> Real:
         (piece,) = self._pieces
@@ -308,28 +271,6 @@ class Measure(Exponent):
     def _for_smooth_kernels(self) -> list[Segment]:
         return self._segments
 
-    def _expand(self, end: Fraction, reach: End) -> dict[Fraction, Exponent]:
-        """At each edge b, the transform of (density to the right) − (density to the left, continued)."""
-        changes: dict[Fraction, list[tuple[int, Function]]] = {}
-        for piece, continuation in zip(self._pieces, self._continuations):
-            for sign, edge in ((1, piece.low), (-1, piece.high)):
-                if isinstance(edge, Fraction) and 0 < edge < end:
-                    changes.setdefault(edge, []).append((sign, continuation.density))
-        return {edge: self._kink(edge, sides, end, reach) for edge, sides in changes.items()}
-
-    def _kink(self, edge: Fraction, sides: list[tuple[int, Function]], end: End, reach: End) -> Exponent:
-        """A continuation that stays small needs no end, and so serves every x."""
-        density = _difference(edge, sides)
-        if reach == math.inf and self.cache.get(("tame", edge), lambda: _is_tame(density, edge), 400):
-            end = math.inf
-
-        def make() -> Exponent:
-            marks = sorted({mark - edge for piece in self._pieces for mark in piece.landmarks if edge < mark < end})
-            length = end - edge if isinstance(end, Fraction) else end
-            return Measure([Piece(density, Fraction(0), length, marks, self.octaves)], compensated=False)
-
-        return self._kinks.get((edge, end), make)
-
 
 def _tilted(s: Real, power: int = 1) -> Factor:
     """u^power·e⁻ˢᵘ."""
@@ -349,42 +290,3 @@ def _half_octave(size: Real) -> Real:
 
 def _octaves(s: Real) -> int:
     return abs(mag(s)) if s else 0
-
-
-def _difference(edge: Fraction, sides: list[tuple[int, Function]]) -> Function:
-    def density(v: Real) -> Real:
-        # Where the two sides meet, they cancel to about v/edge.
-        with extra(min(octave(edge) - mag(v), 1 << 18)):
-            u = real(edge) + v
-            with precision(ctx.prec if len(sides) == 1 else 2 * ctx.prec):
-                return ctx.fsum(sign * side(u) for sign, side in sides)
-
-    return density
-
-
-def _is_tame(density: Function, edge: Fraction) -> bool:
-    """Whether it is seen to fall. This decides only the cost."""
-    try:
-        with precision(32):
-            sizes = [mag(density(real(edge * 2**k))) for k in _TAME_OCTAVES]
-    except (Unreachable, InputError):
-        check_time()
-        return False
-    return max(sizes) <= max(sizes[:3]) + 4 and sizes[-1] < sizes[0] - 2 * _TAME_OCTAVES[-1]
-
-
-def _decay_rate(segment: Segment, exponent: int) -> Real:
-    """The exponential rate at which the mass falls towards one end, from the safe side."""
-    try:
-        rungs = [segment.rung(exponent * step) for step in (1, 2, 4)]
-    except Unreachable:
-        check_time()
-        return ctx.zero
-    if rungs[2].u < 1.5 * rungs[1].u or not rungs[2].u:
-        return ctx.inf
-    if not all(rung.mass for rung in rungs):
-        return ctx.zero
-    with precision(abs(exponent)):
-        early, late = ((ctx.ln(abs(a.mass / b.mass))) / (b.u - a.u) for a, b in pairwise(rungs))
-        rate = early if early <= late else late - 2 * (early - late)
-        return max(rate, ctx.zero)

@@ -10,7 +10,8 @@ from fractions import Fraction
 from ..numerics.context import LN2, Real, ctx, real, round_up
 from ..numerics.memo import Memo
 from ..quadrature.segment import Function, Piece, Segment
-from .measure import Continuation, Measure
+from .measure import Measure
+from .piece_kinks import Continuation
 
 
 class WavyMeasure(Measure):

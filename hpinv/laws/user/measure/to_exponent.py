@@ -10,7 +10,8 @@ import sympy
 from ....exponents.base import Exponent
 from ....exponents.combine import SignedSum, added
 from ....exponents.logarithms import Logarithms
-from ....exponents.measure import Continuation, Measure
+from ....exponents.measure import Measure
+from ....exponents.piece_kinks import Continuation
 from ....exponents.power import Power
 from ....exponents.tabulated import Tabulated
 from ....exponents.truncated import MAX_POWER, Term, Truncated

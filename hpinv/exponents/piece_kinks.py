@@ -1,0 +1,94 @@
+"""The delayed terms of φ that come from the edges between the pieces of a Lévy density."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Callable, Sequence
+from fractions import Fraction
+from typing import NamedTuple
+
+from ..numerics.context import Real, check_time, ctx, extra, mag, octave, precision, real
+from ..numerics.errors import InputError, Unreachable
+from ..numerics.memo import Memo
+from ..quadrature.segment import End, Function, Piece
+from .base import Exponent
+
+_TAME_OCTAVES = (*range(12), 16, 24, 32)
+
+
+class Continuation(NamedTuple):
+    """A piece's density past its upper end, where it may be negative. It is analytic up to `reach`."""
+
+    density: Function
+    reach: End
+
+
+class Kinks:
+    """`transform` makes −∫ e⁻ˢᵘ Π(du) from the pieces of Π."""
+
+    def __init__(
+        self,
+        pieces: Sequence[Piece],
+        continuations: Sequence[Continuation],
+        octaves: int,
+        transform: Callable[[Sequence[Piece]], Exponent],
+    ) -> None:
+        self._pieces, self._continuations, self._octaves, self._transform = pieces, continuations, octaves, transform
+        self._made: Memo[Exponent] = Memo(64 + 8 * len(pieces))
+        self._tame: Memo[bool] = Memo(2 * len(pieces))
+
+    def up_to(self, x: Fraction) -> dict[Fraction, Exponent]:
+        # The kernels of inversion at x are below the rounding by 8x, so continuations may end there.
+        end = Fraction(2) ** (octave(x) + 4)
+        if not self._continuations:
+            return {}
+        reach = min(continuation.reach for continuation in self._continuations)
+        if isinstance(reach, Fraction) and reach <= end:
+            if reach < x * Fraction(9, 8):
+                return {}
+            end = (reach + x) / 2
+        return self._expand(end, reach)
+
+    def _expand(self, end: Fraction, reach: End) -> dict[Fraction, Exponent]:
+        """At each edge b, the transform of (density to the right) − (density to the left, continued)."""
+        changes: dict[Fraction, list[tuple[int, Function]]] = {}
+        for piece, continuation in zip(self._pieces, self._continuations):
+            for sign, edge in ((1, piece.low), (-1, piece.high)):
+                if isinstance(edge, Fraction) and 0 < edge < end:
+                    changes.setdefault(edge, []).append((sign, continuation.density))
+        return {edge: self._kink(edge, sides, end, reach) for edge, sides in changes.items()}
+
+    def _kink(self, edge: Fraction, sides: list[tuple[int, Function]], end: End, reach: End) -> Exponent:
+        """A continuation that stays small needs no end, and so serves every x."""
+        density = _difference(edge, sides)
+        if reach == math.inf and self._tame.get(edge, lambda: _is_tame(density, edge)):
+            end = math.inf
+
+        def make() -> Exponent:
+            marks = sorted({mark - edge for piece in self._pieces for mark in piece.landmarks if edge < mark < end})
+            length = end - edge if isinstance(end, Fraction) else end
+            return self._transform([Piece(density, Fraction(0), length, marks, self._octaves)])
+
+        return self._made.get((edge, end), make)
+
+
+def _difference(edge: Fraction, sides: list[tuple[int, Function]]) -> Function:
+    def density(v: Real) -> Real:
+        # Where the two sides meet, they cancel to about v/edge.
+        with extra(min(octave(edge) - mag(v), 1 << 18)):
+            u = real(edge) + v
+            with precision(ctx.prec if len(sides) == 1 else 2 * ctx.prec):
+                return ctx.fsum(sign * side(u) for sign, side in sides)
+
+    return density
+
+
+def _is_tame(density: Function, edge: Fraction) -> bool:
+    """Whether it is seen to fall. This decides only the cost."""
+    try:
+        with precision(32):
+            sizes = [mag(density(real(edge * 2**k))) for k in _TAME_OCTAVES]
+    except (Unreachable, InputError):
+        check_time()
+        return False
+    return max(sizes) <= max(sizes[:3]) + 4 and sizes[-1] < sizes[0] - 2 * _TAME_OCTAVES[-1]
