@@ -30,7 +30,7 @@ def close(ours, truth, bits=140):
     return abs(mp.convert(ours) - truth) <= abs(truth) * mp.mpf(2) ** -bits
 
 
-@pytest.mark.parametrize("sizes", [(1, 1), (5, 40), (60, 200), (300, 130)])
+@pytest.mark.parametrize("sizes", [(1, 1), (5, 40), (60, 200), (300, 130), (130, 600)])
 @pytest.mark.parametrize("pack_from", [2, 10**6])
 def test_product_is_the_schoolbook_one(sizes, pack_from, monkeypatch):
     monkeypatch.setattr(convolution, "_PACK_FROM", pack_from)
