@@ -11,7 +11,7 @@ from typing import Any
 MOVED = {
     "inversion.post_widder": ("inversion.routes.post_widder", ("PostWidder",)),
     "laws.combination": ("laws.law", ("combined",)),
-    "laws.densities": ("laws.user.measure.densities", ("Wrapped",)),
+    "laws.densities": ("laws.user.measure.callables", ("Wrapped",)),
     "laws.exponent": ("laws.user.from_exponent", ("from_exponent",)),
     "laws.formulas": ("symbolic.forms.blocks", ("of_power",)),
     "laws.integrals": ("laws.user.integrals", ("levy_integral", "poisson_integral")),

@@ -22,7 +22,7 @@ from ..symbolic.evaluation.walker import Walker, outer_logarithms
 from ..symbolic.facts import classes, echoes, fixed_jumps, lattice, limits, ripples
 from ..symbolic.facts.abscissa import Abscissa
 from ..symbolic.facts.delays import delayed_terms, delays
-from ..symbolic.facts.landmarks import octaves_of
+from ..symbolic.facts.scales import octaves_of
 from ..symbolic.symbols import Expr, to_sympy
 from ..symbolic.terms import summands, varying_part
 from .base import Costs, Exponent

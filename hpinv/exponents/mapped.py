@@ -10,6 +10,7 @@ from typing import NamedTuple
 from ..numerics.context import Real, check_time, ctx, fraction, octave, precision, real
 from ..numerics.errors import InputError, Unreachable
 from ..numerics.memo import Memo
+from ..quadrature.cover import Shape
 from ..quadrature.rays import Ray
 from ..quadrature.segment import Function, Piece
 from .base import Exponent
@@ -25,6 +26,7 @@ class Edge(NamedTuple):
     inwards: int
     rise: Function  # the kernel less `place`
     control: Function
+    shape: Shape  # of those two
 
 
 class MappedMeasure(Measure):
@@ -73,8 +75,7 @@ class MappedMeasure(Measure):
             good *= 0.95
         sign = 1 if way == edge.inwards else -1
         low, high = sorted((edge.start, edge.start + way * fraction(good)))
-        inside = [mark for mark in self._pieces[0].landmarks if low < mark < high]
-        return Piece(lambda t: sign * edge.control(t), low, high, inside, self.octaves, edge.rise)
+        return Piece(lambda t: sign * edge.control(t), low, high, edge.shape, self.octaves, edge.rise)
 
 
 def _rise_at(edge: Edge, offset: Real) -> Real:

@@ -43,6 +43,7 @@ from .piece_kinks import Continuation, Kinks
 from .sums import Sums, at_heights, farthest, poisson_weights
 
 _FARTHEST = 1 << 16  # the octave up to which φ is evaluated for a limit
+_FEW_SEGMENTS = 12  # more of them come from a periodic switch
 _LOW_MOMENTS = 8  # higher ones make a narrow bump
 
 
@@ -60,12 +61,12 @@ class Measure(Exponent):
     ) -> None:
         """`pieces` ascend. `features` must be given for pieces with a `jump` map."""
         self._pieces, self._compensated = pieces, compensated
-        self._segments = [segment for piece in pieces for segment in piece.segments()]
+        self._segments = [segment for piece in pieces for segment in piece.segments]
         self._masses: Memo[Real] = Memo(8)
-        self.octaves = max(piece.octaves for piece in pieces)
         self._features = features
-        points = [point for piece in pieces for point in (piece.low, piece.high, *piece.landmarks)]
+        points = [point for piece in pieces for point in (piece.low, piece.high, *(place for place, _ in piece.bumps))]
         places = [point for point in points if isinstance(point, Fraction)] if features is None else features
+        self.octaves = max(piece.octaves for piece in pieces)
         self.octaves += max((abs(octave(place)) for place in places if place), default=0)
         self._kinks = Kinks(pieces, continuations, self.octaves, partial(Measure, compensated=False))
 
@@ -187,7 +188,8 @@ class Measure(Exponent):
         # Jumps past x do not count. It takes too many below x/bits to add up to x with their waves intact.
         kernel = Kernel(lambda u: u * exp(-(s + 2 / x) * u), _octaves(x), size=lambda u: -int(min(u / x, 1e6) ** 4))
         is_known = any(segment.piece.oscillates for segment in suspects)
-        return highest_frequency(build_rule(suspects, kernel), x / ctx.prec, 1.5 * x, must_show=not is_known)
+        rule, is_cut = build_rule(suspects, kernel), len(suspects) > _FEW_SEGMENTS
+        return highest_frequency(rule, x / ctx.prec, 1.5 * x, must_show=not is_known, is_cut=is_cut)
 
     def moment(self, n: int, s: Real) -> Real:
         if not (s and n) and any(piece.ends and piece.ends.divergent_end(n, n) for piece in self._pieces):
@@ -197,7 +199,7 @@ class Measure(Exponent):
                 octaves = _octaves(s) + 2 * n.bit_length()
                 if n <= _LOW_MOMENTS:
                     return self._integral(_tilted(s, n), s, octaves)
-                return integrate(self._for_smooth_kernels(), _tilted(s, n)(PLAIN), octaves)
+                return integrate(self._for_smooth_kernels(n if s else 0), _tilted(s, n)(PLAIN), octaves)
         except Divergent:
             if s:
                 raise
@@ -268,7 +270,8 @@ class Measure(Exponent):
         rest = decay + fraction(s) if isinstance(decay, Fraction) and mag(s) > -(1 << 16) else 0
         return [-mag(s), 8 - octave(Fraction(rest))] if rest > 0 else []
 
-    def _for_smooth_kernels(self) -> list[Segment]:
+    def _for_smooth_kernels(self, power: int = 0) -> list[Segment]:
+        """For kernels no narrower than u^power·e⁻ˢᵘ."""
         return self._segments
 
 

@@ -4,7 +4,6 @@ from __future__ import annotations
 
 import math
 from collections.abc import Callable, Sequence
-from dataclasses import replace
 from fractions import Fraction
 from functools import reduce
 from typing import TypeVar
@@ -25,18 +24,17 @@ _NODES = 400  # about how many a rule over the kernel has
 class Mixture(Exponent):
     """∫ φ(s·kernel(t))·control(t) dt. Every term is positive, so no order of derivative loses digits."""
 
-    def __init__(self, piece: Piece, driver: Exponent, edges: Sequence[Fraction], is_bounded: bool) -> None:
-        """`edges` are the kernel's values at its turns and ends."""
-        assert piece.jump is not None
-        self._kernel, self._driver = piece.jump, driver
-        self._segments = replace(piece, jump=None).segments()
-        self._edges = edges
-        self._top = max(edges) * (1 + Fraction(1, 1 << 36)) if edges and is_bounded else None
-        self._piece, self.octaves = piece, piece.octaves + driver.octaves
+    def __init__(
+        self, pieces: Sequence[Piece], driver: Exponent, edges: Sequence[Fraction], top: Fraction | None
+    ) -> None:
+        """`edges` are the kernel's values at its turns and ends, and `top` is a bound on it."""
+        self._pieces, self._driver, self._edges, self._top = pieces, driver, edges, top
+        self._segments = [segment for piece in pieces for segment in piece.segments]
+        self.octaves = max(piece.octaves for piece in pieces) + driver.octaves
         self.costs = Costs(_NODES * driver.costs.point, 10 * _NODES * driver.costs.series, _NODES * driver.costs.term)
 
     def _facts(self) -> Facts:
-        driver, own = self._driver.facts, of_pieces([self._piece], self._edges)
+        driver, own = self._driver.facts, of_pieces(self._pieces, self._edges)
         decay = driver.decay.value / self._top if self._top and driver.decay.value < math.inf else driver.decay.value
         return Facts(
             driver.kind,
@@ -52,29 +50,29 @@ class Mixture(Exponent):
         )
 
     def value(self, s: Real) -> Real:
-        return self._rule(lambda t: self._component(t).value(s), s, s > 0).total() if s else s
+        return self._rule(lambda g: self._component(g).value(s), s, s > 0).total() if s else s
 
     def line(self, c: Real, h: Real, start: int, stop: int) -> list[Complex]:
         top = h * stop
-        ends: list[Function] = [lambda t: self._component(t).line(c, h, stop - 1, stop)[0]]
+        ends: list[Function] = [lambda g: self._component(g).line(c, h, stop - 1, stop)[0]]
         if c < 0:  # near the abscissa, the first point is the hardest
-            ends.append(lambda t: self._component(t).value(c))
+            ends.append(lambda g: self._component(g).value(c))
         totals = [ctx.zero] * (stop - start)
-        for t, weight, bits in self._nodes(abs(c) + top, ends, c > 0):
+        for g, weight, bits in self._nodes(abs(c) + top, ends, c > 0):
             with precision(bits):
-                values = self._component(t).line(c, h, start, stop)
+                values = self._component(g).line(c, h, start, stop)
             check_time()
             totals = [total + weight * value for total, value in zip(totals, values)]
         return totals
 
     def series(self, s: Real, r: Real, count: int) -> Series:
         with extra(8 + count.bit_length()):
-            of = _remembered(lambda t: self._component(t).series(s, r, count))
+            of = _remembered(lambda g: self._component(g).series(s, r, count))
             witnesses = [_term(of, j) for j in {0, count // 4, count - 1}]
             parts = []
-            for t, weight, bits in self._nodes(r, witnesses, s > 0):
+            for g, weight, bits in self._nodes(r, witnesses, s > 0):
                 with precision(bits):
-                    part = of(t)
+                    part = of(g)
                 parts.append(part.scaled(weight))
             return reduce(Series.plus, parts)
 
@@ -94,30 +92,29 @@ class Mixture(Exponent):
         return found
 
     def mass(self) -> Real:
-        return self._total(lambda t: self._component(t).mass(), 0)
+        return self._total(lambda g: self._component(g).mass(), 0)
 
     def moment(self, n: int, s: Real) -> Real:
-        return self._total(lambda t: self._component(t).moment(n, s), None if s else n, self._octaves(s))
+        return self._total(lambda g: self._component(g).moment(n, s), None if s else n, self._octaves(s))
 
     def _total(self, of: Function, power: int | None, octaves: int = 0) -> Real:
         """The integral of a function that is a multiple of kernel^power, if a power is given."""
-        ends = self._piece.ends
         if ctx.isinf(of(self._segments[0].rung(-1).u)) or (
-            ends and power is not None and ends.divergent_end(power, power)
+            power is not None and any(piece.ends and piece.ends.divergent_end(power, power) for piece in self._pieces)
         ):
             return ctx.inf
         return integrate(self._segments, of, octaves)
 
     def _nodes(self, s: Real, witnesses: list[Function], is_untilted: bool) -> list[tuple[Real, Real, int]]:
         """Each node, its weight and the bits that it needs. φ damps a control that is not integrable alone."""
-        damping = _remembered(lambda t: self._component(t).value(s))
+        damping = _remembered(lambda g: self._component(g).value(s))
         rule = self._rule(damping, s, is_untilted, witnesses)
         # At the precision of the witnesses, a driver by quadrature shares their rules.
         nodes, spare = [], SPARE_BITS - 1 if self._driver.costs.is_high else 8
         for block in rule.blocks:
             with precision(block.bits + spare if is_untilted else ctx.prec):
                 nodes += [
-                    (t, weight / damping(t), ctx.prec) for t, weight in zip(block.points, block.weights) if weight
+                    (g, weight / damping(g), ctx.prec) for g, weight in zip(block.points, block.weights) if weight
                 ]
         return nodes
 
@@ -125,8 +122,9 @@ class Mixture(Exponent):
         # Near the abscissa, a component needs its bits whatever its panel's size.
         return build_rule(self._segments, Kernel(factor, self._octaves(s), witnesses=witnesses, is_costly=is_untilted))
 
-    def _component(self, t: Real) -> Exponent:
-        return _Stretched(self._driver, self._kernel(t))
+    def _component(self, g: Real) -> Exponent:
+        """The exponent where the kernel is g."""
+        return _Stretched(self._driver, g)
 
     def _octaves(self, s: Real) -> int:
         return self.octaves + (abs(mag(s)) if s else 0)

@@ -36,7 +36,7 @@ def varying_part(first: Piece, at: Expansion) -> Expansion:
 def sampled_floor(segments: Sequence[Segment], octaves: int, unit: Real) -> Real:
     """The abscissa of a density with no formula, from samples far out."""
     far = 1 << (64 + octaves + 2 * max(0, -mag(unit))).bit_length()
-    ends = [(segment, way) for segment in segments for way in ((1, -1) if segment.unbounded else (-1,))]
+    ends = [(segment, way) for segment in segments for way in ((1, -1) if segment.side.unbounded else (-1,))]
     # Without a map, only an infinite end has large jumps.
     rates = [_decay_rate(segment, way * far) for segment, way in ends if way > 0 or segment.piece.jump]
     with precision(far):

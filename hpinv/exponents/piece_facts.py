@@ -24,15 +24,16 @@ def of_pieces(pieces: Sequence[Piece], edges: Sequence[Fraction] | None) -> Fact
         return [_answer(piece, ask) for piece in pieces]
 
     def bound(ask: Callable[[Ends], Extended]) -> Bound:
-        return least([Bound() if value is None else _rounded(value) for value in each(ask)])
+        found = zip(each(ask), pieces)
+        return least([Bound() if value is None else _rounded(value, piece.rest is None) for value, piece in found])
 
     finite = each(lambda ends: not ends.divergent_end(0, 0))
     has_atom = False if False in finite else None if None in finite else True
     is_mapped = edges is not None
     if edges is None:
         edges = [end for piece in pieces for end in (piece.low, piece.high) if isinstance(end, Fraction) and end]
-    bumps = [Bump(mark, dict(piece.widths).get(mark, mark)) for piece in pieces for mark in piece.landmarks]
     is_complete = all(piece.is_monotone for piece in pieces)
+    bumps = [] if is_complete or is_mapped else [Bump(*bump) for piece in pieces for bump in piece.bumps]
     return Facts(
         "complete" if is_complete else "bernstein",
         bound(lambda ends: ends.decay()),
@@ -44,7 +45,7 @@ def of_pieces(pieces: Sequence[Piece], edges: Sequence[Fraction] | None) -> Fact
         steps=(),
         jump_range=(Fraction(0), math.inf) if is_mapped else (Fraction(pieces[0].low), pieces[-1].high),
         edges=tuple(sorted(set(edges))),
-        bumps=() if is_complete or is_mapped else tuple(bump for bump in bumps if bump.place),
+        bumps=tuple(bump for bump in bumps if bump.place),
         ripples="established" if all(piece.ends for piece in pieces) else "unknown",
         detail=max(bits or 0 for bits in each(lambda ends: ends.detail)),
     )
@@ -57,6 +58,9 @@ def _answer(piece: Piece, ask: Callable[[Ends], T]) -> T | None:
         return None
 
 
-def _rounded(value: Extended) -> Bound:
-    is_exact = not isinstance(value, Fraction) or min(value.numerator, value.denominator).bit_length() <= _SHORT
-    return exactly(value) if is_exact else Bound(value * _SHY, "bounded")
+def _rounded(value: Extended, is_sharp: bool) -> Bound:
+    """A branch that is not always active gives only a bound."""
+    if not isinstance(value, Fraction):
+        return exactly(value)
+    is_exact = min(value.numerator, value.denominator).bit_length() <= _SHORT
+    return exactly(value) if is_exact and is_sharp else Bound(value * _SHY, "bounded")

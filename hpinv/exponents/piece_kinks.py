@@ -10,6 +10,7 @@ from typing import NamedTuple
 from ..numerics.context import Real, check_time, ctx, extra, mag, octave, precision, real
 from ..numerics.errors import InputError, Unreachable
 from ..numerics.memo import Memo
+from ..quadrature.cover import Formula, Shape
 from ..quadrature.segment import End, Function, Piece
 from .base import Exponent
 
@@ -21,6 +22,7 @@ class Continuation(NamedTuple):
 
     density: Function
     reach: End
+    formula: Formula | None = None
 
 
 class Kinks:
@@ -51,23 +53,26 @@ class Kinks:
 
     def _expand(self, end: Fraction, reach: End) -> dict[Fraction, Exponent]:
         """At each edge b, the transform of (density to the right) − (density to the left, continued)."""
-        changes: dict[Fraction, list[tuple[int, Function]]] = {}
-        for piece, continuation in zip(self._pieces, self._continuations):
+        changes: dict[Fraction, list[tuple[int, Continuation]]] = {}
+        uncut = {end for piece in self._pieces if piece.rest for end in (piece.low, piece.high)}
+        for piece, continuation in zip((piece for piece in self._pieces if not piece.rest), self._continuations):
             for sign, edge in ((1, piece.low), (-1, piece.high)):
-                if isinstance(edge, Fraction) and 0 < edge < end:
-                    changes.setdefault(edge, []).append((sign, continuation.density))
+                if isinstance(edge, Fraction) and 0 < edge < end and edge not in uncut:
+                    changes.setdefault(edge, []).append((sign, continuation))
         return {edge: self._kink(edge, sides, end, reach) for edge, sides in changes.items()}
 
-    def _kink(self, edge: Fraction, sides: list[tuple[int, Function]], end: End, reach: End) -> Exponent:
+    def _kink(self, edge: Fraction, sides: list[tuple[int, Continuation]], end: End, reach: End) -> Exponent:
         """A continuation that stays small needs no end, and so serves every x."""
-        density = _difference(edge, sides)
+        density = _difference(edge, [(sign, side.density) for sign, side in sides])
         if reach == math.inf and self._tame.get(edge, lambda: _is_tame(density, edge)):
             end = math.inf
 
         def make() -> Exponent:
-            marks = sorted({mark - edge for piece in self._pieces for mark in piece.landmarks if edge < mark < end})
+            formulas = [side.formula for _, side in sides if side.formula]
+            shape = Shape(formulas, offset=edge) if formulas else None
+            peaks = [(at - edge, width) for piece in self._pieces for at, width in piece.peaks if edge < at < end]
             length = end - edge if isinstance(end, Fraction) else end
-            return self._transform([Piece(density, Fraction(0), length, marks, self._octaves)])
+            return self._transform([Piece(density, Fraction(0), length, shape, self._octaves, peaks=peaks)])
 
         return self._made.get((edge, end), make)
 

@@ -18,7 +18,7 @@ class StableIndices(Exponent):
     costs = Costs(300, 5000, 40)
 
     def __init__(self, pieces: Sequence[Piece]) -> None:
-        self._segments = [segment for piece in pieces for segment in piece.segments()]
+        self._segments = [segment for piece in pieces for segment in piece.segments]
 
     def _facts(self) -> Facts:
         return of_density(Fraction(0), math.inf, Fraction(min(segment.piece.low for segment in self._segments)))

@@ -82,8 +82,8 @@ class Tabulated(Measure):
         assert isinstance(plain, Measure)
         return Tabulated(plain, [own.term for own in self._moments], self._split)
 
-    def _for_smooth_kernels(self) -> list[Segment]:
-        return self._plain._for_smooth_kernels()
+    def _for_smooth_kernels(self, power: int = 0) -> list[Segment]:
+        return self._plain._for_smooth_kernels(power)
 
     def _covers(self, s: Real) -> bool:
         return all(own.converges(s) for own in self._moments)

@@ -11,7 +11,7 @@ from typing import TYPE_CHECKING, Any, SupportsIndex
 
 from ..exponents.model import Model
 from ..numerics.context import exclusive
-from ..numerics.errors import InputError, OutOfTime, Unreachable, shown
+from ..numerics.errors import InputError, OutOfTime, TooIntricate, Unreachable, shown
 from ..numerics.exact import is_sympy
 from ..numerics.memo import Memo, cached
 from ..numerics.pickling import portable, public
@@ -145,8 +145,8 @@ class Definition(ABC):
             try:
                 with exclusive(_CHECK_SECONDS):
                     self._model(Rounder(FIRST_SHARPNESS))
-            except OutOfTime:
-                return  # the first evaluation builds it, and has more time
+            except (OutOfTime, TooIntricate):
+                return  # the first evaluation builds it, with more time, or says what stops it
             except Unreachable as stop:
                 raise InputError(f"{shown(self)} could not be checked: {stop}") from None
 

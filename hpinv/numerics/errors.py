@@ -32,6 +32,10 @@ class OutOfTime(Unreachable):
     """Internal: the time limit has passed, so no other route should be tried."""
 
 
+class TooIntricate(Unreachable):
+    """Internal: a formula has more switches or detail than can be followed, which does not make it invalid."""
+
+
 class Unknown(Unreachable):
     """Internal: a fact could not be established. The caller takes the safe path, or gives up."""
 

@@ -66,7 +66,7 @@ def _weight() -> int:
 
 def samples(segment: Segment, grid: Grid, run: int, bits: int, ops: Arithmetic) -> tuple[list[Number], list[Number]]:
     """The jump sizes of one run and their masses, to `bits` bits. The working precisions must be higher."""
-    seam, piece, anchor = ops.seam, segment.piece, segment.anchor
+    seam, piece, anchor = ops.seam, segment.piece, segment.side.anchor
 
     def alone(delta: Real) -> Real:
         with extra(min(octave(anchor) - mag(delta), int(2 * _FARTHEST / LN2)) if anchor else 0):

@@ -5,6 +5,7 @@ from __future__ import annotations
 from itertools import pairwise
 
 from ..numerics.context import Real, ctx, mag
+from ..numerics.panels import Panel
 from .gauss import gauss
 from .rule import Block, Rule
 
@@ -14,10 +15,13 @@ _ORDER = 8  # of the differences in which a wave is looked for: a trend is far s
 _SIGN_CHANGES = 12  # a bell-shaped bump makes only _ORDER of them
 
 
-def highest_frequency(rule: Rule, low: Real, high: Real, must_show: bool) -> Real:
-    """A bound for the panels between `low` and `high`. If `must_show`, it is 0 unless the samples do wave."""
+def highest_frequency(rule: Rule, low: Real, high: Real, must_show: bool, is_cut: bool) -> Real:
+    """A bound for the panels between `low` and `high`. If `must_show`, it is 0 unless the samples do wave.
+
+    If `is_cut`, the wave may be in the pieces themselves, each of which takes a panel or two.
+    """
     # Only panels several widths from the end of their piece count: the others are narrow for the end's sake.
-    inner = (block for block in rule.blocks if block.panel and block.panel.kind == "linear" and block.panel.a >= 4)
+    inner = (block for block in rule.blocks if block.panel and (is_cut or _is_inner(block.panel)))
     blocks = [block for block in inner if low < max(block.points) and min(block.points) < high]
     blocks.sort(key=lambda block: block.points[0])
     # A wave makes a run of like panels. Those that close in on a jump shrink by half each time.
@@ -29,6 +33,10 @@ def highest_frequency(rule: Rule, low: Real, high: Real, must_show: bool) -> Rea
         if sum(a != b for a, b in pairwise(signs)) < _SIGN_CHANGES:
             return ctx.zero
     return max((2 * _RADIANS_PER_NODE * len(blocks[i].points) / spans[i] for i in waving), default=ctx.zero)
+
+
+def _is_inner(panel: Panel) -> bool:
+    return panel.kind == "linear" and panel.a >= 4
 
 
 def _signs(block: Block) -> list[bool]:

@@ -6,13 +6,14 @@ import heapq
 import math
 from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass
+from itertools import count
 from operator import mul
 from typing import NamedTuple
 
 from ..numerics.context import LN2, NO_SIZE, Complex, Real, check_time, ctx, extra, fixed, mag, precision
 from ..numerics.errors import Unreachable
+from ..numerics.panels import Panel
 from .gauss import gauss, interpolation, order_for
-from .panels import Panel
 from .segment import Sample, Samples, Segment
 
 MAX_PANELS = 20_000
@@ -78,28 +79,40 @@ def _refine(segments: Iterable[Segment], kernel: Kernel, bits: int) -> Rule:
     top = None
     blocks: list[Block] = []
     queue: list[tuple[float, int, Segment, Panel]] = []
-    serial = iter(range(3 * MAX_PANELS + 10_000))
+    serial, unfolded = count(), set()
 
     def push(segment: Segment, panel: Panel) -> None:
         with precision(15 if kernel.is_costly else ctx.prec):
             if panel.is_open:  # where the formula has shown that it converges, the ladder goes on however slowly
                 size = _open_size(segment, panel, kernel, may_diverge=segment.piece.ends is None)
             else:
-                size = _size(segment.survey(panel), kernel)
+                size = _size(segment.envelope(panel), kernel)
         if size is not None:
             heapq.heappush(queue, (-size, next(serial), segment, panel))
 
-    for segment in segments:
-        for panel in segment.roots():
-            push(segment, panel)
+    def start(segments: Iterable[Segment]) -> None:
+        for segment in segments:
+            for panel in segment.side.roots():
+                push(segment, panel)
+
+    start(segments)
     for _ in range(MAX_PANELS):
         if not queue or (top is not None and -queue[0][0] < top - bits):
             return Rule(blocks, NO_SIZE if top is None else top)
         check_time()
         key, _, segment, panel = heapq.heappop(queue)
-        if key != -_UNKNOWN and panel.kind != "high":
+        if rest := segment.piece.rest:
+            if rest not in unfolded and not panel.is_open:
+                unfolded.add(rest)
+                start(segment for piece in rest() for segment in piece.segments)
+            if rest in unfolded:
+                continue
+        elif key != -_UNKNOWN and panel.kind != "high" and segment.is_resolved(panel):
             size = int(-key)
-            need = bits if top is None else min(bits, bits + size - top)
+            if not panel.is_open and segment.waves(panel):  # a bound on the crests would overstate the whole
+                with precision(15 if kernel.is_costly else ctx.prec):
+                    size = min(size, 3 + (_size(segment.survey(panel), kernel) or size))
+            need = bits if top is None else min(bits, max(1, bits + size - top))
             with precision(ctx.prec - (bits - need if kernel.is_costly else 0)):
                 block = _accepted(segment, panel, kernel, size, need)
             if block:
@@ -124,7 +137,7 @@ def integrate(segments: Iterable[Segment], factor: Callable[[Real], Real], octav
 def check_ends(segments: Iterable[Segment], factor: Callable[[Real], Real]) -> None:
     """Raise `Divergent` if the integral looks infinite at an end. Only the rungs are evaluated."""
     for segment in segments:
-        for panel in segment.roots():
+        for panel in segment.side.roots():
             while _open_size(segment, panel, Kernel(factor), may_diverge=True) == _UNKNOWN:  # settled by 2^20 octaves
                 check_time()
                 panel = next(half for half in panel.split() if half.is_open)
@@ -140,12 +153,16 @@ def _envelope(u: Real, kernel: Kernel) -> Real:
     return max(abs(function(u)) for function in (kernel.factor, *kernel.witnesses))
 
 
+def _height(sample: Sample, kernel: Kernel) -> Real:
+    u, mass = sample
+    return ctx.ldexp(abs(mass) * _envelope(u, kernel), kernel.size(u)) if mass else mass
+
+
 def _open_size(segment: Segment, panel: Panel, kernel: Kernel, may_diverge: bool) -> float | None:
     """The same for all that lies beyond a rung, once the rungs are seen to fall."""
     if not segment.is_plain(panel) or not panel.a:
         return _UNKNOWN
-    rungs = [segment.rung(exponent) for exponent in (panel.a, 2 * panel.a)]
-    near, far = (ctx.ldexp(abs(mass) * _envelope(u, kernel), kernel.size(u)) if mass else mass for u, mass in rungs)
+    near, far = (max(_height(rung, kernel) for rung in segment.crests(step * panel.a)) for step in (1, 2))
     if not near and not far:
         return None
     # Each step of the ladder is twice as wide as the last, so the sum converges if the height halves.
@@ -162,9 +179,11 @@ def _accepted(segment: Segment, panel: Panel, kernel: Kernel, size: int, need: i
     order = order_for(need)
     if panel.kind == "low":
         # Only a regular end passes. Past the first few rungs, those that do have been found.
-        if abs(panel.a) > 16 + 2 * kernel.octaves + 2 * segment.piece.octaves or not _looks_regular(
-            segment, panel, kernel
+        if abs(panel.a) > 16 + 2 * kernel.octaves - 2 * segment.extent[0] + 2 * segment.piece.octaves * bool(
+            segment.side.anchor
         ):
+            return None
+        if not _looks_regular(segment, panel, kernel):
             return None
         points = [segment.rung(panel.a).u, segment.rung(panel.a - 64).u]
     else:

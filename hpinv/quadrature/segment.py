@@ -7,21 +7,23 @@ from dataclasses import dataclass
 from fractions import Fraction
 from typing import NamedTuple, Protocol
 
-from ..numerics.context import Real, ctx, extra, mag, octave, precision, real, two_to
+from ..numerics.context import Real, ctx, octave, precision, real, two_to
 from ..numerics.expansion import Expansion
 from ..numerics.fast import Ball
-from ..numerics.memo import Memo
+from ..numerics.memo import Memo, cached
+from ..numerics.panels import End, Panel, Side, sides
+from .cover import Cover, Shape
 from .gauss import gauss
-from .panels import Panel
 
 Function = Callable[[Real], Real]
-End = Fraction | float  # a float only for ±inf
 
 
 class Ends(Protocol):
     """What the formula of a piece establishes about its two ends. Any method may raise `Unknown`."""
 
-    is_exact: bool  # false if an end was found numerically, and so may just miss a singularity
+    @property
+    def is_exact(self) -> bool:
+        """False if an end was found numerically, and so may just miss a singularity."""
 
     @property
     def detail(self) -> int: ...
@@ -37,31 +39,37 @@ class Ends(Protocol):
 class Piece:
     """`density` on (low, high), analytic inside. With `jump`, the measure is its image under that map.
 
-    `landmarks` are the points where something in the density turns, so a narrow bump can hide only there.
-    Beyond 2^±octaves from the ends, nothing new happens.
+    A formula has a `shape`, which bounds it between samples. A callable has only the `peaks` that a search found, as
+    places and widths. Beyond 2^±octaves from the ends, its constants put no scale.
+
+    A piece with a `rest` stands in for switches that have not been cut yet, and is one of the branches that they
+    choose from. It is never integrated: once it matters, `rest` gives the pieces that replace all those branches.
     """
 
     density: Function
     low: End
     high: End
-    landmarks: Sequence[Fraction] = ()
+    shape: Shape | None = None
     octaves: int = 0
     jump: Function | None = None
     oscillates: bool | None = False  # None if only samples can tell
     ends: Ends | None = None  # None if only samples can tell
-    widths: Sequence[tuple[Fraction, Fraction]] = ()  # of the bumps at landmarks
+    peaks: Sequence[tuple[Fraction, Fraction]] = ()
     is_monotone: bool = False  # completely so, on the half-line
     continued: Function | None = None  # the density at complex points
     in_balls: Callable[[list[Ball]], list[Ball] | None] | None = None  # the density at real balls
+    rest: Callable[[], Sequence[Piece]] | None = None
 
+    @cached
     def segments(self) -> list[Segment]:
-        """Each finite end gets a segment of its own, to resolve a singularity there."""
-        low, high = self.low, self.high
-        if isinstance(low, Fraction) and isinstance(high, Fraction):
-            return [Segment(self, low, (high - low) / 2, False), Segment(self, high, (low - high) / 2, False)]
-        anchor = low if isinstance(low, Fraction) else high if isinstance(high, Fraction) else Fraction(0)
-        ways = [way for way, end in ((1, high), (-1, low)) if isinstance(end, float)]
-        return [Segment(self, anchor, Fraction(way), True) for way in ways]
+        return [Segment(self, side) for side in sides(self.low, self.high)]
+
+    @cached
+    def bumps(self) -> list[tuple[Fraction, Fraction]]:
+        """The place and width of each feature."""
+        found = [(part.side, bump) for part in self.segments if part.cover for bump in part.cover.bumps()]
+        own = [(anchor + stride * delta, abs(stride) * width) for (anchor, stride, _), (delta, width) in found]
+        return sorted([*own, *self.peaks])
 
 
 class Sample(NamedTuple):
@@ -79,48 +87,87 @@ class Samples(NamedTuple):
 
 
 _SURVEY_ORDER = 8
+_NEARBY = (0.13, 0.29, 0.47, 0.71, 0.97)  # steps, in 64ths of δ, to samples that stand in for a bound on a wave
 _samples: Memo[Samples] = Memo(40_000_000)  # about bytes, for all laws together
 
 
 class Segment:
-    """The points anchor + stride·δ, for 0 < δ ≤ 1, or for all δ > 0 if `unbounded`."""
+    """The part of a piece that is one side of its interval."""
 
-    def __init__(self, piece: Piece, anchor: Fraction, stride: Fraction, unbounded: bool) -> None:
-        self.piece, self.anchor, self.stride, self.unbounded = piece, anchor, stride, unbounded
-        offsets = [(point - anchor) / stride for point in piece.landmarks]
-        self._landmarks = [delta for delta in offsets if delta > 0 and (unbounded or delta < 1)]
-        # Near an anchor other than 0, the density has no scales of its own but the landmarks.
-        self._octaves = {"high": piece.octaves, "low": 0 if anchor else piece.octaves + max(0, octave(stride))}
-        for delta in self._landmarks:
-            side = "high" if delta > 1 else "low"
-            self._octaves[side] = max(self._octaves[side], abs(octave(delta)) + 2)
+    def __init__(self, piece: Piece, side: Side) -> None:
+        self.piece, self.side = piece, side
+        offsets = [(place - side.anchor) / side.stride for place, _ in piece.peaks]
+        self._peaks = [delta for delta in offsets if delta > 0 and (side.unbounded or delta < 1)]
 
-    def roots(self) -> list[Panel]:
-        return [Panel("low", 0), Panel("high", 0)] if self.unbounded else [Panel("low", 0)]
+    @cached
+    def cover(self) -> Cover | None:
+        return self.piece.shape.cover(self.side) if self.piece.shape else None
+
+    @cached
+    def extent(self) -> tuple[int, int]:
+        """The octaves of δ between which lie all scales of the density."""
+        low, high = self.cover.extent() if self.cover else (0, 0)
+        own = self.side.scales(self.piece.octaves)
+        marks = [octave(delta) + way for delta in self._peaks for way in (-2, 2)]
+        return min(low, 0 if self.side.anchor else own[0], *marks), max(high, self.piece.octaves, *marks)
 
     def is_plain(self, panel: Panel) -> bool:
         """Whether an open panel lies past every scale of the density."""
-        return abs(panel.a) >= self._octaves[panel.kind]
+        return panel.a <= self.extent[0] if panel.kind == "low" else panel.a >= self.extent[1]
+
+    def is_resolved(self, panel: Panel) -> bool:
+        """Whether its samples can miss nothing. Of a callable, that has to be assumed."""
+        return self.cover is None or self.cover.resolves(panel)
+
+    def waves(self, panel: Panel) -> bool:
+        return self.cover is not None and any(cell.waves for cell in self.cover.within(panel))
+
+    def marks(self, panel: Panel) -> list[Real]:
+        """The δ between which the density hides nothing. Those of a callable may lie outside the panel."""
+        return self.cover.cuts(*panel.ends()) if self.cover else [real(delta) for delta in self._peaks]
 
     def end_of(self, panel: Panel) -> str:
         """The end that an open panel reaches, for messages."""
         if panel.kind == "high":
-            return "infinity" if self.stride > 0 else "minus infinity"
-        return str(ctx.nstr(real(self.anchor), 8)).removesuffix(".0")
+            return "infinity" if self.side.stride > 0 else "minus infinity"
+        return str(ctx.nstr(real(self.side.anchor), 8)).removesuffix(".0")
 
     def rung(self, exponent: int) -> Sample:
         """A rough sample at δ = 2^exponent, with the mass of one octave."""
+        return self.at(two_to(exponent))
 
+    def at(self, delta: Real) -> Sample:
         def compute() -> Samples:
             with precision(60):
-                return Samples([self._sample(two_to(exponent), two_to(exponent))], [])
+                return Samples([self._sample(delta, delta)], [])
 
-        return _samples.get((self, exponent), compute, 500).nodes[0]
+        return _samples.get((self, delta), compute, 500).nodes[0]
+
+    def crests(self, exponent: int) -> list[Sample]:
+        """The same as a rung, but with any wave at its crest."""
+        delta = two_to(exponent)
+        if not (self.cover and self.cover.waves_at(delta)):
+            return [self.at(delta)]
+        return self._crests(delta, delta)
 
     def survey(self, panel: Panel) -> list[Sample]:
-        """Rough samples at the ends, the middle and the landmarks of a closed panel."""
+        """Rough samples at the ends, the middle and the marks of a closed panel."""
         found = _samples.get((self, panel), lambda: Samples([], self._probes(panel, _SURVEY_ORDER)), 1500)
         return [sample for _, sample in found.probes]
+
+    def envelope(self, panel: Panel) -> list[Sample]:
+        """The same with any wave at its crest, since every sample may have met a trough."""
+        survey = self.survey(panel)
+        if not self.waves(panel):
+            return survey
+
+        def compute() -> Samples:
+            bits = gauss(_SURVEY_ORDER).bits
+            with precision(bits + panel.depth):
+                places = [panel.position(xi, bits) for xi in self._places(panel, bits)]
+            return Samples([sample for place in places for sample in self._crests(*place)], [])
+
+        return survey + _samples.get((self, "envelope", panel), compute, 1500).nodes
 
     def samples(self, panel: Panel, order: int) -> Samples:
         def compute() -> Samples:
@@ -129,28 +176,41 @@ class Segment:
 
         return _samples.get((self, panel, order), compute, order * (500 + order))
 
-    def _probes(self, panel: Panel, order: int) -> list[tuple[int, Sample]]:
-        bits = gauss(order).bits
+    def _places(self, panel: Panel, bits: int) -> list[int]:
         one = 1 << bits
         points = [-one + (one >> 24 if panel.kind == "low" else 0), 0, one]
         if not panel.is_open:
             with precision(bits + panel.depth):
-                located = (panel.locate(real(delta), bits) for delta in self._landmarks)
-                points += [xi for xi in located if xi is not None]
-        return [(xi, self._at(panel, xi, bits)) for xi in points]
+                located = (panel.locate(delta, bits) for delta in self.marks(panel))
+                points += [xi for xi in located if xi is not None and abs(xi) > one >> 20]
+        return points
+
+    def _probes(self, panel: Panel, order: int) -> list[tuple[int, Sample]]:
+        bits = gauss(order).bits
+        return [(xi, self._at(panel, xi, bits)) for xi in self._places(panel, bits)]
 
     def _at(self, panel: Panel, xi: int, bits: int) -> Sample:
         with precision(bits + panel.depth):
             return self._sample(*panel.position(xi, bits))
 
     def _sample(self, delta: Real, jacobian: Real) -> Sample:
-        point = delta
-        if self.stride != 1:
-            stride = real(self.stride)
-            point, jacobian = delta * stride, jacobian * abs(stride)
-        if self.anchor:
-            # Keep every bit of the distance from the anchor: the density may be singular there.
-            with extra(min(octave(self.anchor) - mag(point), 1 << 18)):
-                point += real(self.anchor)
-        jump = self.piece.jump
-        return Sample(jump(point) if jump else point, self.piece.density(point) * jacobian)
+        point, jump = self.side.point(delta), self.piece.jump
+        return Sample(jump(point) if jump else point, self.piece.density(point) * self._scaled(jacobian))
+
+    def _scaled(self, jacobian: Real) -> Real:
+        return jacobian if self.side.stride == 1 else jacobian * abs(real(self.side.stride))
+
+    def _crests(self, delta: Real, jacobian: Real) -> list[Sample]:
+        def compute() -> Samples:
+            assert self.cover
+            with precision(max(60, delta._mpf_[3])):
+                density, jump = self.cover.ceilings(self.side.point(delta))
+                steps = _NEARBY if density is None or (jump is None and self.piece.jump) else ()
+                if steps or self.piece.jump:
+                    found = [self._sample(delta * (1 - step / 64), ctx.one) for step in (0, *steps)]
+                else:
+                    found = [Sample(self.side.point(delta), ctx.zero)]
+                mass = max(abs(sample.mass) for sample in found) if density is None else self._scaled(density)
+                return Samples([Sample(u, mass) for u in sorted({*(u for u, _ in found), *filter(None, [jump])})], [])
+
+        return [Sample(u, mass * jacobian) for u, mass in _samples.get((self, "crest", delta), compute, 1000).nodes]

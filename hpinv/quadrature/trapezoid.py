@@ -11,7 +11,7 @@ from collections.abc import Callable, Iterator, Sequence
 from operator import mul
 from typing import NamedTuple, TypeVar
 
-from ..numerics.context import LN2, NO_SIZE, Real, check_time, ctx, mag, octave, precision, real, round_up
+from ..numerics.context import LN2, NO_SIZE, Real, check_time, ctx, mag, precision, real, round_up, two_to
 from ..numerics.errors import Unreachable
 from ..numerics.fast.arithmetic import PLAIN, Arithmetic, Number, arithmetic
 from ..numerics.series import Series
@@ -62,10 +62,11 @@ class _Walk(NamedTuple):
 
 
 def suits(piece: Piece) -> bool:
-    if not (piece.ends and piece.high == math.inf and piece.oscillates is False) or piece.jump:
+    """Whether the cover shows a strip in log u so wide that the nodes can step over nothing."""
+    if not (piece.ends and piece.high == math.inf and piece.oscillates is False) or piece.jump or piece.rest:
         return False
-    widths = dict(piece.widths)
-    return all(4 * widths.get(mark, 0) >= mark - piece.low for mark in piece.landmarks)
+    cover = piece.segments[0].cover
+    return cover is not None and cover.is_broad
 
 
 def integral(segment: Segment, family: Family) -> Real | None:
@@ -113,8 +114,7 @@ def _converged(
     """`spacing` is the most that the kernels allow in δ^(1/power). `judged` gives a result and log₂ of its error."""
     ops, wanted = arithmetic(), ctx.prec + _MARGIN
     bits = round_up(max(wanted, _FEWEST_BITS), 8)
-    marks = [octave(mark - segment.anchor) for mark in segment.piece.landmarks]
-    scales = [*family.scales, *marks, -segment.piece.octaves, segment.piece.octaves]
+    scales = [*family.scales, *segment.extent, -segment.piece.octaves]
     if max(scales) - min(scales) > _WIDEST:
         return None
     nats = bits * LN2
@@ -187,10 +187,11 @@ def _walked(segment: Segment, family: Family, grid: Grid, bits: int, highest: in
 
 
 def _is_negligible(segment: Segment, family: Family, start: Real, highest: int, level: int) -> bool:
-    """At every octave and landmark from `start` to the last scale, which even nodes would never reach."""
+    """At every octave and every cut of the cover from `start` to the last scale, which even nodes would never reach."""
     with precision(53):
         factor = family.factor(PLAIN)
-        marks = [real(mark) for mark in segment.piece.landmarks]
-        found = [(u, u * segment.piece.density(u)) for u in marks if u > start]
-        found += [segment.rung(exponent) for exponent in range(mag(start), highest + 2)]
+        assert segment.cover
+        first = max(start - real(segment.side.anchor), two_to(segment.extent[0])) if segment.side.anchor else start
+        deltas = {*segment.cover.cuts(first, two_to(highest + 2)), *map(two_to, range(mag(first), highest + 2))}
+        found = map(segment.at, deltas)
         return all(mag(mass * factor(u)) + family.size(u) < level for u, mass in found)

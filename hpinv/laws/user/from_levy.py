@@ -11,10 +11,10 @@ import sympy
 from ...exponents.formula import Derived
 from ...exponents.model import Model
 from ...numerics.context import exclusive
-from ...numerics.errors import InputError, Unreachable, shown
+from ...numerics.errors import InputError, TooIntricate, Unreachable, shown
 from ...numerics.exact import is_sympy
 from ...numerics.memo import cached
-from ...symbolic.facts.pieces import Part, split, unswitched
+from ...symbolic.facts.pieces import SWITCHES, Part, first_parts, unswitched
 from ...symbolic.facts.waves import may_oscillate
 from ...symbolic.forms.blocks import of_atoms, of_drift, of_term, restricted, summed
 from ...symbolic.special import Slope, spelt_out
@@ -24,8 +24,8 @@ from ..definition import FIRST_SHARPNESS
 from ..law import Law
 from ..parameters import Exact, Number, Rounder, free_names, interval, pairs, parameter
 from .measure import to_exponent
+from .measure.callables import Wrapped
 from .measure.closed_forms import closed_form
-from .measure.densities import Wrapped
 from .variables import in_variable
 
 if TYPE_CHECKING:
@@ -111,17 +111,21 @@ class LevyLaw(Law):
 
     @cached
     def _parts(self) -> list[Part] | None:
-        """None for a callable, and where a free parameter decides which branch is active."""
+        """None for a callable, for switches without end, and where a free parameter decides which branch is active."""
         density, _, (low, high), *_ = self._symbols()
         if isinstance(density, Wrapped):
             return None
         if not self._free_names:
-            return split(density, u, low, high, FIRST_SHARPNESS)
-        if not density.has(sympy.Piecewise, sympy.Heaviside, sympy.Abs, sympy.sign, sympy.Max, sympy.Min):
+            try:
+                parts, rests = first_parts(density, u, low, high, FIRST_SHARPNESS)
+            except TooIntricate:
+                return None
+            return None if rests else [part for part in parts if part.expr != 0]
+        if not density.has(*SWITCHES):
             return [Part(density, low, high)]
         try:
             return [part for part in unswitched(density, u, low, high, FIRST_SHARPNESS) if part.expr != 0]
-        except (InputError, TypeError):
+        except (InputError, TooIntricate, TypeError):
             return None
 
     @cached
@@ -211,12 +215,9 @@ class LevyLaw(Law):
         if isinstance(density, Wrapped):
             exponents = [to_exponent.of_callable(density, rounded(low), rounded.end(high))]
         else:
-            parts = (
-                self._parts
-                if rounded.bits == FIRST_SHARPNESS
-                else split(density, u, to_sympy(low), to_sympy(high), rounded.bits)
-            )
-            exponents = [to_exponent.of_parts(parts, rounded, route)] if parts else []
+            parts, rests = first_parts(density, u, to_sympy(low), to_sympy(high), rounded.bits)
+            found = to_exponent.of_parts([part for part in parts if part.expr != 0], rounded, route, rests)
+            exponents = [found] if found else []
         rates = {rounded(jump): rounded(rate) for jump, rate in (atoms or {}).items()}
         return Model(*exponents, atoms=rates, shift=rounded(drift))
 

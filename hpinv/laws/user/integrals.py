@@ -5,21 +5,22 @@ from __future__ import annotations
 import math
 from collections.abc import Callable
 from fractions import Fraction
-from functools import partial
+from functools import cache, partial
 from typing import Any
 
 import sympy
 
 from ...exponents.mapped import MappedMeasure
+from ...exponents.measure import Measure
 from ...exponents.mixture import Mixture
 from ...exponents.model import Model
 from ...exponents.truncated import Truncated
 from ...numerics.context import exclusive
-from ...numerics.errors import InputError, shown
+from ...numerics.errors import InputError, TooIntricate, shown
 from ...numerics.memo import cached
 from ...quadrature.segment import Piece
+from ...symbolic.facts.pieces import Part
 from ...symbolic.forms.derive import derived
-from ...symbolic.forms.inverse import peeled
 from ...symbolic.symbols import Expr, replaced, s, to_sympy, u
 from ..definition import FIRST_SHARPNESS
 from ..families.gamma import Gamma
@@ -29,13 +30,15 @@ from ..law import Law
 from ..parameters import Rounder, free_names, interval
 from .from_levy import from_levy
 from .integral.branches import rays_of
-from .integral.kernels import Stretch, T, changed_variable, critical_values, stretches, total
+from .integral.heights import heights, of_stand_ins
+from .integral.kernels import Stretch, T, changed_variable, first_stretches, inverse_of, may_invert, total, uncut
 from .integral.stationary import scale_and_eta, stationary_density
 from .measure.agreement import agrees
 from .measure.densities import check_integrable
 from .variables import in_variable
 
 _CONDITION = "a stochastic integral needs ∫ φ(kernel)·control dt < ∞"
+_CONSTANT = "where the kernel is constant, ∫ control dt"
 
 
 def poisson_integral(kernel: Any, variable: Any = None, *, control: Any = 1, domain: Any = (0, math.inf)) -> Law:
@@ -99,7 +102,9 @@ class Integral(Law):
         if self._free_names or "driver" in self._parameters:
             return "quadrature"
         with exclusive():
-            laws = [self._inverted(stretch) for stretch in self._stretches(FIRST_SHARPNESS) if stretch.kernel.has(T)]
+            if self._stretches is None:
+                return "quadrature"
+            laws = [self._inverted(stretch) for stretch in self._stretches if stretch.kernel.has(T)]
             return "symbolic" if all(law and law.derivatives == "symbolic" for law in laws) else "quadrature"
 
     @cached
@@ -114,14 +119,23 @@ class Integral(Law):
         density = stationary_density(driver.levy_density, found[1]) if found else None
         return found[0] * from_levy(density, u) if found and density is not None else None
 
-    def _stretches(self, bits: int) -> list[Stretch]:
+    def _first_stretches(self, bits: int) -> tuple[list[Stretch], list[Part]]:
         low, high = map(to_sympy, self._parameters["domain"])
-        return stretches(self._parameters["kernel"], self._parameters["control"], low, high, bits)
+        return first_stretches(self._parameters["kernel"], self._parameters["control"], low, high, bits)
+
+    @cached
+    def _stretches(self) -> list[Stretch] | None:
+        """None if there are too many to list."""
+        try:
+            found, rests = self._first_stretches(FIRST_SHARPNESS)
+        except TooIntricate:
+            return None
+        return None if rests else found
 
     def _inverted(self, stretch: Stretch) -> Law | None:
         """The Poisson integral over one stretch as a law of its own, if the kernel is readily inverted."""
         if stretch not in self._laws:
-            found = changed_variable(stretch, peeled(stretch.kernel, T, u))
+            found = changed_variable(stretch, inverse_of(stretch))
             self._laws[stretch] = from_levy(found[0], u, support=found[1:]) if found else None
         return self._laws[stretch]
 
@@ -136,28 +150,40 @@ class Integral(Law):
             and self._stationary
         ):
             return self._stationary._model(rounded)
+        found, rests = self._first_stretches(rounded.bits)
         models = []
-        for stretch in self._stretches(rounded.bits):
-            piece = stretch.piece(rounded)
-            if not stretch.kernel.has(T):
-                models.append(driver.rescaled(rounded(stretch.kernel), _measure_of(stretch, piece, rounded)))
-                continue
-            if driver.atoms:
-                check_integrable([piece], lambda u: u / (1 + u), _CONDITION.replace("φ(kernel)", "min(1, kernel)"), "t")
-                if inverted := self._inverted(stretch):
-                    poisson = inverted._model(rounded)
-                else:
-                    rays = partial(rays_of, stretch, rounded.bits)
-                    poisson = Model(MappedMeasure(piece, critical_values(piece)[0], stretch.edges(rounded), rays))
-                models += [poisson.rescaled(jump, rate) for jump, rate in driver.atoms.items()]
-            if driver.continuous:
-                edges, is_bounded = critical_values(piece)
-                is_sharp = is_bounded and driver.continuous.facts.moments.value > 1
-                check_integrable([piece], driver.continuous.value, _CONDITION, "t", is_sharp=is_sharp)
-                models.append(Model(Mixture(piece, driver.continuous, edges, is_bounded)))
-            if driver.shift:
-                models.append(Model(shift=driver.shift * total(piece, 1, rounded, "∫ kernel·control dt")))
+        for stretch in found:
+            if stretch.kernel.has(T):
+                models += self._varying(stretch, [stretch.piece(rounded)], driver, rounded)
+            else:
+                models.append(driver.rescaled(rounded(stretch.kernel), _measure_of(stretch, rounded)))
+        for level, pieces in (item for rest in rests for item in uncut(rest, rounded).items()):
+            if level is None:
+                models += self._varying(None, pieces, driver, rounded)
+            else:
+                models.append(driver.rescaled(rounded(level), total(pieces, 0, rounded, _CONSTANT)))
         return Model.sum(models)
+
+    def _varying(self, stretch: Stretch | None, pieces: list[Piece], driver: Model, rounded: Rounder) -> list[Model]:
+        """Where the kernel is not constant. With no stretch, the pieces stand in for switches that are not cut yet."""
+        models, found = [], cache(lambda: heights(stretch) if stretch else of_stand_ins(pieces))
+        if driver.atoms:
+            check_integrable(pieces, lambda u: u / (1 + u), _CONDITION.replace("φ(kernel)", "min(1, kernel)"), "t")
+            if stretch is None:
+                poisson = Model(Measure(pieces, features=()))
+            elif inverted := self._inverted(stretch):
+                poisson = inverted._model(rounded)
+            else:
+                rays = partial(rays_of, stretch, rounded.bits)
+                poisson = Model(MappedMeasure(pieces[0], found().edges, stretch.edges(rounded), rays))
+            models += [poisson.rescaled(jump, rate) for jump, rate in driver.atoms.items()]
+        if driver.continuous:
+            is_sharp = found().top is not None and driver.continuous.facts.moments.value > 1
+            check_integrable(pieces, driver.continuous.value, _CONDITION, "t", is_sharp=is_sharp)
+            models.append(Model(Mixture(pieces, driver.continuous, *found())))
+        if driver.shift:
+            models.append(Model(shift=driver.shift * total(pieces, 1, rounded, "∫ kernel·control dt")))
+        return models
 
     def _exponent_at_hand(self) -> None:
         return None
@@ -166,9 +192,9 @@ class Integral(Law):
         driver = self._parameters.get("driver")
         if driver:
             return self._driven_formula(driver, name)
-        if self._free_names:
+        if self._free_names or self._stretches is None:
             return None
-        found = [law and law._known(name) for law in map(self._as_law, self._stretches(FIRST_SHARPNESS))]
+        found = [law and law._known(name) for law in map(self._as_law, self._stretches)]
         return None if any(formula is None for formula in found) else sympy.Add(*found)
 
     def _as_law(self, stretch: Stretch) -> Law | None:
@@ -178,7 +204,8 @@ class Integral(Law):
             return None if stretch.control.has(T) else from_levy(0, atoms={stretch.kernel: rate})
         if law := self._inverted(stretch):
             return law
-        found = changed_variable(stretch, [expr for _, expr in derived("inverse", stretch.kernel, T)])
+        candidates = (expr for _, expr in derived("inverse", stretch.kernel, T))
+        found = changed_variable(stretch, next((expr for expr in candidates if may_invert(stretch, expr)), None))
         try:
             return from_levy(found[0], u, support=found[1:]) if found else None
         except InputError:
@@ -198,7 +225,7 @@ class Integral(Law):
         return next((expr for expr in found if agrees(self, name, expr)), None)
 
 
-def _measure_of(stretch: Stretch, piece: Piece, rounded: Rounder) -> Fraction:
+def _measure_of(stretch: Stretch, rounded: Rounder) -> Fraction:
     if stretch.control.has(T) or (stretch.high - stretch.low).is_infinite:
-        return total(piece, 0, rounded, "where the kernel is constant, ∫ control dt")
+        return total([stretch.piece(rounded)], 0, rounded, _CONSTANT)
     return rounded(stretch.control * (stretch.high - stretch.low))

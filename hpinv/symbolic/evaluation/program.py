@@ -99,13 +99,20 @@ class Program:
                     pass
             raise self._undefined(point) from None
 
+    def roughly(self, point: Complex, deepest: int) -> Complex:
+        """A sum that cancels by more than `deepest` bits counts as zero."""
+        try:
+            return self._settled(point, None, deepest)[self.result]
+        except ZeroDivisionError:
+            raise self._undefined(point) from None
+
     def is_real(self, value: Complex) -> bool:
         """Whether any imaginary part of a result is rounding."""
         return not value.imag or mag(value.imag) < mag(value.real) - ctx.prec + 2
 
-    def _settled(self, point: Complex, unwrap: Unwrap | None) -> list[Complex]:
+    def _settled(self, point: Complex, unwrap: Unwrap | None, deepest: int = _DEEPEST_CANCELLATION) -> list[Complex]:
         wanted, more = ctx.prec, _GUARD
-        deepest = _DEEPEST_CANCELLATION + 2 * wanted + (4 * min(abs(mag(point)), 1 << 17) if point else 0)
+        deepest += 2 * wanted + (4 * min(abs(mag(point)), 1 << 17) if point else 0)
         while True:  # `more` at least doubles, up to `deepest`
             try:
                 with precision(wanted + more):
@@ -136,6 +143,7 @@ class Program:
             elif kind == "constant":
                 value, lost = constants[index], _EXACT if index in self._short else 0
             elif kind == "add":
+                inputs = _uncancelled(inputs, values) if zero_is_exact and len(inputs) > 2 else inputs
                 value = values[inputs[0]]
                 for i in inputs[1:]:
                     value += values[i]
@@ -218,6 +226,15 @@ def constant(expr: Expr, bits: int, allow_complex: bool = False) -> Fraction:
         if value and abs(mag(value)) > MAX_OCTAVES:
             raise InputError(f"{shown(expr)} is too large or too small to work with")
         return fraction(+value.real)
+
+
+def _uncancelled(inputs: tuple[int, ...], values: list[Complex]) -> tuple[int, ...]:
+    """The terms of a sum that are left when the largest cancel to nothing, as two saturated steps do."""
+    ordered, total, start = sorted(inputs, key=lambda i: -mag(values[i])), ctx.zero, 0
+    for place, i in enumerate(ordered[:-1], 1):
+        total += values[i]
+        start = start if total else place
+    return tuple(ordered[start:])
 
 
 def _may_count(term: Complex, lost: int, total: Complex) -> bool:

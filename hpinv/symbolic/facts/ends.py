@@ -12,13 +12,16 @@ import sympy
 from ...numerics.context import Real, ctx, precision
 from ...numerics.errors import Unknown
 from ...numerics.expansion import Expansion, TooShort, established
-from ...numerics.memo import Memo
+from ...numerics.memo import Memo, cached
 from ...numerics.monomials import Monomial, Scale
-from ..evaluation.program import Program
+from ...numerics.panels import Panel, Side
+from ..evaluation.program import Program, constant
 from ..symbols import Expr
 from .limits import ORIGIN, Approach, detail, expanded
+from .roots import on_discs
 
 T = TypeVar("T")
+_ENDLESS = "the formula switches without end"
 
 
 class ExpressionEnds:
@@ -26,14 +29,23 @@ class ExpressionEnds:
 
     def __init__(self, density: Program, low: Expr, high: Expr, jump: Program | None = None) -> None:
         self._density, self._jump = density, jump or Program(density.variable, density.variable)
-        self._approaches = Approach(low, 1), Approach(high, -1)
+        self._both = Approach(low, 1), Approach(high, -1)
         self._known: dict[Any, Any] = {}
         self._expansions: Memo[tuple[Expansion, Expansion]] = Memo(8)
-        self._is_mapped, self.is_exact = jump is not None, not (low.is_Float or high.is_Float)
+        self._is_mapped = jump is not None
+
+    @cached
+    def _approaches(self) -> list[Approach]:
+        """The ends that need an expansion."""
+        return [end for end in self._both if not all(is_regular(p, end.point) for p in (self._density, self._jump))]
+
+    @property
+    def is_exact(self) -> bool:
+        return not any(end.point.is_Float for end in self._approaches)
 
     @property
     def detail(self) -> int:
-        ends = [approach.point for approach in self._approaches if approach.point.is_finite]
+        ends = [approach.point for approach in self._both if approach.point.is_finite]
         return detail(sympy.Tuple(self._density.expr, self._jump.expr, *(end for end in ends if not end.is_Float)))
 
     def divergent_end(self, small: int, large: int) -> str | None:
@@ -60,7 +72,7 @@ class ExpressionEnds:
                 return math.inf
             return _ratio(-_logarithm(mass.lead[0] * mass.scale.x), _logarithm(jump.lead[0]))
 
-        return min(self._read(approach, "moments", order) for approach in self._approaches)
+        return min((self._read(end, "moments", order) for end in self._approaches), default=math.inf)
 
     def decay(self) -> Fraction | float:
         """The limit of −log π(u)/u for the Lévy density π; inf for bounded jumps."""
@@ -73,7 +85,7 @@ class ExpressionEnds:
             slope = size * _slope(_logarithm(size).lead[0])
             return _ratio(-_logarithm(mass.lead[0] * slope**-1), jump)
 
-        return min(self._read(approach, "decay", rate) for approach in self._approaches)
+        return min((self._read(end, "decay", rate) for end in self._approaches), default=math.inf)
 
     def has_bounded_jumps(self) -> bool:
         return all(self._read(end, "bounded", lambda _, jump: jump.lead[0].growth <= 0) for end in self._approaches)
@@ -87,7 +99,7 @@ class ExpressionEnds:
             value = (mass * Expansion.variable(mass.scale)).limit()
             return math.inf if ctx.isinf(value) else mass.scale.exact(value)
 
-        return self._read(ORIGIN, "index", limit) if self._approaches[0] == ORIGIN else Fraction(0)
+        return self._read(ORIGIN, "index", limit) if self._both[0] == ORIGIN else Fraction(0)
 
     def density_at(self, u: Expansion) -> Expansion | None:
         """None for a mapped measure."""
@@ -108,6 +120,51 @@ class ExpressionEnds:
             with precision(32):
                 self._known[approach, key] = established(on, self.detail)
         return self._known[approach, key]
+
+
+class BranchEnds:
+    """Of a branch that is active only part of the time. It can show that an integral converges, and nothing else."""
+
+    is_exact = True
+
+    def __init__(self, own: ExpressionEnds) -> None:
+        self._own = own
+
+    @property
+    def detail(self) -> int:
+        return self._own.detail
+
+    def divergent_end(self, small: int, large: int) -> None:
+        if self._own.divergent_end(small, large):
+            raise Unknown(_ENDLESS)
+
+    def moments(self) -> float:
+        if self._own.moments() < math.inf:
+            raise Unknown(_ENDLESS)
+        return math.inf
+
+    def decay(self) -> Fraction | float:
+        return self._own.decay()
+
+    def has_bounded_jumps(self) -> bool:
+        return self._own.has_bounded_jumps()
+
+    def index(self) -> Fraction | float:
+        raise Unknown(_ENDLESS)
+
+    def density_at(self, u: Expansion) -> None:
+        raise Unknown(_ENDLESS)
+
+
+def is_regular(program: Program, point: Expr) -> bool:
+    """Whether an enclosure shows that the expression is analytic about a point."""
+    if not point.is_finite:
+        return False
+    formula = on_discs(program.expr, program.variable)
+    look = formula.look(
+        Side(constant(point, 2 * formula.octaves + 96), Fraction(1), True), Panel("low", -formula.octaves - 8)
+    )
+    return look is not None and not (look.is_loose or look.waves)
 
 
 def _logarithm(monomial: Monomial) -> Expansion:

@@ -18,8 +18,8 @@ def may_oscillate(expr: Expr, variable: Expr) -> bool | None:
     return True if calls & _WAVES or expr.has(sympy.I) else None if calls & _SOMETIMES_WAVES else False
 
 
-def mean_and_frequency(expr: Expr, variable: Expr) -> tuple[Expr, Expr] | None:
-    """The part that does not oscillate, and the lowest frequency of the rest.
+def mean_and_waves(expr: Expr, variable: Expr) -> tuple[Expr, Spectrum] | None:
+    """The part that does not oscillate, and the amplitude of each positive frequency.
 
     None unless the expression is a polynomial in sines and cosines of straight lines.
     """
@@ -27,8 +27,8 @@ def mean_and_frequency(expr: Expr, variable: Expr) -> tuple[Expr, Expr] | None:
         spectrum = _spectrum(expr, variable)
     except OtherShape:
         return None
-    frequencies = [omega for omega in spectrum if omega.is_positive]
-    return (spectrum.get(sympy.S.Zero, sympy.S.Zero), sympy.Min(*frequencies)) if frequencies else None
+    waves = {omega: amplitude for omega, amplitude in spectrum.items() if omega.is_positive}
+    return (spectrum.get(sympy.S.Zero, sympy.S.Zero), waves) if waves else None
 
 
 def _spectrum(expr: Expr, variable: Expr) -> Spectrum:

@@ -9,7 +9,7 @@ from ....numerics.errors import InputError, OutOfTime, Unknown, Unreachable
 from ....symbolic.evaluation import taylor
 from ....symbolic.evaluation.program import Program
 from ....symbolic.facts import classes, limits
-from ....symbolic.facts.landmarks import octaves_of
+from ....symbolic.facts.scales import octaves_of
 from ....symbolic.symbols import Expr
 from ....symbolic.symbols import bare_s as s
 from ....symbolic.terms import varying_part

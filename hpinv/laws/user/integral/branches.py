@@ -9,11 +9,12 @@ from itertools import pairwise
 import sympy
 
 from ....numerics.context import Complex, Real, check_time, ctx, extra, fraction, mag, precision, real
-from ....numerics.errors import InputError, Unknown, Unreachable
+from ....numerics.errors import InputError, TooIntricate, Unknown, Unreachable
 from ....quadrature.rays import Ray, Sampler, node
 from ....symbolic.evaluation.program import Program
 from ....symbolic.facts.limits import Approach, limit
-from ....symbolic.facts.pieces import end_of, inside, merged, roots
+from ....symbolic.facts.pieces import inside, roots
+from ....symbolic.facts.roots import end_of
 from ....symbolic.symbols import Expr, replaced, to_sympy
 from .kernels import Stretch, T
 
@@ -27,10 +28,10 @@ def rays_of(stretch: Stretch, bits: int) -> list[Ray]:
     """Two for each interval on which the kernel is monotone, except at a pole."""
     slope = stretch.kernel.diff(T)
     try:
-        turns = merged(roots(slope, T, stretch.low, stretch.high, bits), bits)
+        turns = roots([slope], T, stretch.low, stretch.high, bits)
         kernel = Program(stretch.kernel, T)
         programs = Program(slope, T), Program(stretch.control, T)
-    except InputError as error:
+    except (InputError, TooIntricate) as error:
         raise Unknown(str(error)) from None
     rays = []
     for low, high in pairwise([stretch.low, *(sympy.Rational(t) if t.is_Float else t for t in turns), stretch.high]):

@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+from collections.abc import Sequence
+from dataclasses import replace
 from fractions import Fraction
 from itertools import pairwise
 from typing import NamedTuple
@@ -10,21 +12,24 @@ import sympy
 
 from ....exponents.mapped import Edge
 from ....numerics.context import Real, ctx, fraction, mag, precision, real
-from ....numerics.errors import InputError, Unknown, Unreachable
+from ....numerics.errors import InputError, Unreachable
+from ....quadrature.cover import Shape
 from ....quadrature.rule import integrate
 from ....quadrature.segment import Piece
 from ....symbolic.evaluation.program import Program
 from ....symbolic.facts.ends import ExpressionEnds
-from ....symbolic.facts.landmarks import grid, peaks
-from ....symbolic.facts.pieces import end_of, inside, merged, roots, split
+from ....symbolic.facts.pieces import Part, branches, first_parts, inside, roots
+from ....symbolic.facts.roots import end_of, on_discs
+from ....symbolic.facts.signs import nonnegative
 from ....symbolic.facts.waves import may_oscillate
 from ....symbolic.forms.inverse import peeled, turning_bases
 from ....symbolic.symbols import Expr, replaced, u
 from ...parameters import Rounder
-from ..measure.densities import expression_piece, real_valued
+from ..measure.densities import expression_piece, real_valued, stand_ins
 
 T = sympy.Symbol("t", real=True)
 _TEST_BITS = 128
+_KERNEL, _CONTROL = "the kernel", "the control density"
 
 
 class Stretch(NamedTuple):
@@ -36,99 +41,136 @@ class Stretch(NamedTuple):
     high: Expr
 
     def piece(self, rounded: Rounder) -> Piece:
-        """The control measure, with the kernel as its map. Both are checked for sign."""
-        programs = Program(self.control, T), Program(self.kernel, T)
-        control = expression_piece(programs[0], self.low, self.high, rounded, "the control density")
-        kernel = expression_piece(programs[1], self.low, self.high, rounded, "the kernel")
-        return Piece(
-            control.density,
-            control.low,
-            control.high,
-            sorted({*control.landmarks, *kernel.landmarks}),
-            max(control.octaves, kernel.octaves),
-            kernel.density,
-            may_oscillate(self.kernel * self.control, T),
-            ExpressionEnds(programs[0], self.low, self.high, programs[1]),
-            control.widths,
+        """The control measure, with the kernel as its map."""
+        control = expression_piece(Part(self.control, self.low, self.high), T, rounded, _CONTROL)
+        shape = _shape(self.control, self.kernel)
+        density, jump = (on_discs(expr, T).program for expr in (self.control, self.kernel))
+        return replace(
+            control,
+            shape=shape,
+            octaves=shape.octaves,
+            jump=real_valued(jump, _KERNEL, "t"),
+            oscillates=may_oscillate(self.kernel * self.control, T),
+            ends=ExpressionEnds(density, self.low, self.high, jump),
+            is_monotone=False,
+            continued=None,
+            in_balls=None,
         )
 
     def edges(self, rounded: Rounder) -> list[Edge]:
         found = []
         for end, inwards in ((self.low, 1), (self.high, -1)):
-            place = _at_end(self.kernel, end) if end.is_finite else None
+            place = self.height(end) if end.is_finite else None
             if place is not None and place.is_finite and place.is_positive:
                 rise, control = (real_valued(Program(e, T), "", "t", True) for e in (self.kernel - place, self.control))
-                found.append(Edge(rounded(place), rounded(end), inwards, rise, control))
+                shape = _shape(self.control, self.kernel)
+                found.append(Edge(rounded(place), rounded(end), inwards, rise, control, shape))
         return found
 
+    def at_middle(self, expr: Expr) -> Real:
+        with precision(_TEST_BITS):
+            middle = inside(end_of(self.low, _TEST_BITS), end_of(self.high, _TEST_BITS))
+            return on_discs(expr, T).program(real(middle)).real
 
-def stretches(kernel: Expr, control: Expr, low: Expr, high: Expr, bits: int) -> list[Stretch]:
-    found = []
-    for (g, weight), a, b in split(sympy.Tuple(kernel, control), T, low, high, bits):
-        if g != 0 and weight != 0:
-            turns = [r for base in turning_bases(g) for r in roots(base, T, a, b, bits)] if peeled(g, T, u) else []
-            found += [Stretch(g, weight, p, q) for p, q in pairwise([a, *merged(turns, bits), b])]
-    return found
+    def height(self, end: Expr) -> Expr | None:
+        """The kernel at an end. At a root that was found numerically, a trace stands for 0."""
+        value = replaced(self.kernel, {T: end})
+        if value == sympy.zoo:  # a pole, and the kernel is not negative
+            return sympy.oo
+        if end.is_Float and value.is_finite:
+            size = mag(Program(value)()) - mag(self.at_middle(self.kernel))
+            if abs(size) > end._prec // 8:
+                return sympy.S.Zero if size < 0 else sympy.oo
+        is_known = value.is_extended_nonnegative and value.is_number and not value.has(sympy.AccumBounds)
+        return value if is_known else None
 
 
-def total(piece: Piece, power: int, rounded: Rounder, what: str) -> Fraction:
+def _shape(control: Expr, kernel: Expr) -> Shape:
+    return Shape([on_discs(control, T)], on_discs(kernel, T))
+
+
+def first_stretches(kernel: Expr, control: Expr, low: Expr, high: Expr, bits: int) -> tuple[list[Stretch], list[Part]]:
+    """With the intervals whose switches are cut only once they matter."""
+    parts, rests = first_parts(sympy.Tuple(kernel, control), T, low, high, bits)
+    return [stretch for part in parts for whole in _checked(part, bits) for stretch in _runs(whole, bits)], rests
+
+
+def _checked(part: Part, bits: int) -> list[Stretch]:
+    kernel, control = part.expr
+    if kernel == 0 or control == 0:
+        return []
+    kept = nonnegative(part._replace(expr=control), T, bits, _CONTROL)
+    kept = kept and nonnegative(kept._replace(expr=kernel), T, bits, _KERNEL)
+    return [Stretch(kernel, control, kept.low, kept.high)] if kept else []
+
+
+def _runs(whole: Stretch, bits: int) -> list[Stretch]:
+    """A kernel that can be inverted is cut where it turns."""
+    if peeled(whole.kernel, T, u) is None:
+        return [whole]
+    turns = roots(turning_bases(whole.kernel), T, whole.low, whole.high, bits)
+    return [whole._replace(low=low, high=high) for low, high in pairwise([whole.low, *turns, whole.high])]
+
+
+def uncut(rest: Part, rounded: Rounder) -> dict[Expr | None, list[Piece]]:
+    """Pieces that stand in for an interval: for each constant that the kernel may be, and under None for the others."""
+
+    def level(part: Part) -> Expr | None:
+        return None if part.expr[0].has(T) else part.expr[0]
+
+    def at(wanted: Expr | None) -> list[Piece]:
+        def pieces_of(part: Part, is_active: bool) -> list[Piece]:
+            if level(part) != wanted or 0 in part.expr:
+                return []
+            found = (
+                _checked(part, rounded.bits)
+                if is_active
+                else [Stretch(part.expr[0], part.expr[1], part.low, part.high)]
+            )
+            return [replace(stretch.piece(rounded), oscillates=True) for stretch in found]
+
+        return stand_ins(rest, T, rounded.bits, pieces_of)
+
+    rounded.has_rounded = True
+    levels = dict.fromkeys(level(rest._replace(expr=expr)) for expr in branches(rest, T, rounded.bits))
+    return {wanted: pieces for wanted in levels if (pieces := at(wanted))}
+
+
+def total(pieces: Sequence[Piece], power: int, rounded: Rounder, what: str) -> Fraction:
     """∫ kernel^power·control dt, which becomes a parameter of the model."""
     rounded.has_rounded = True
-    if piece.ends and (end := piece.ends.divergent_end(power, power)):
-        raise InputError(f"{what} must be finite, but it diverges at t = {end}")
+    for piece in pieces:
+        if piece.ends and not piece.rest and (end := piece.ends.divergent_end(power, power)):
+            raise InputError(f"{what} must be finite, but it diverges at t = {end}")
     with precision(rounded.bits):
-        return fraction(integrate(piece.segments(), lambda u: u**power))
+        return fraction(integrate([segment for piece in pieces for segment in piece.segments], lambda u: u**power))
 
 
-def critical_values(piece: Piece) -> tuple[list[Fraction], bool]:
-    """The kernel at its turns and ends, where the Lévy density has edges; and whether the kernel is bounded."""
-    kernel = piece.jump
-    assert kernel is not None
-    turns = peaks(lambda t: [kernel(t), -kernel(t)], grid(piece.low, piece.high, piece.octaves), 48)
-    values = [kernel(real(turn)) for turn in turns]
-    for segment in piece.segments():
-        for way in (1, -1) if segment.unbounded else (-1,):
-            try:
-                near, far = (segment.rung(way * (piece.octaves + 64) * step).u for step in (1, 4))
-            except Unreachable:
-                near, far = ctx.zero, ctx.one
-            values += [far] if mag(far - near) < mag(far) - 30 else []
-    try:
-        bounded = bool(piece.ends and piece.ends.has_bounded_jumps())
-    except Unknown:
-        bounded = False
-    return sorted({fraction(value) for value in values if abs(mag(value)) < 1 << 16}), bounded
+def inverse_of(stretch: Stretch) -> Expr | None:
+    """Exact, since the bases of the kernel's powers keep their signs on a stretch."""
+    return peeled(stretch.kernel, T, u, lambda base: int(ctx.sign(stretch.at_middle(base))))
 
 
-def changed_variable(stretch: Stretch, candidates: list[Expr]) -> tuple[Expr, Expr, Expr] | None:
-    """The Lévy density and its support, if a candidate inverts the kernel on the whole stretch."""
-    ends = [_at_end(stretch.kernel, end) for end in (stretch.low, stretch.high)]
-    if None in ends:
-        return None
-    low, high = end_of(stretch.low, _TEST_BITS), end_of(stretch.high, _TEST_BITS)
-    middle = inside(low, high)
-    kernel = Program(stretch.kernel, T)
-    with precision(_TEST_BITS):
-        points = [real(point) for point in (inside(low, middle), middle, inside(middle, high))]
-        jumps = [kernel(point).real for point in points]
-        inverse = next((found for found in candidates if _maps(found, jumps, points)), None)
+def changed_variable(stretch: Stretch, inverse: Expr | None) -> tuple[Expr, Expr, Expr] | None:
+    """The Lévy density and its support, from the inverse of a kernel that is monotone on the stretch."""
     if inverse is None:
         return None
-    rising = bool(jumps[0] < jumps[1])
+    ends = [stretch.height(end) for end in (stretch.low, stretch.high)]
+    if None in ends:
+        return None
+    rising = bool(stretch.at_middle(stretch.kernel.diff(T)) > 0)
     density = replaced(stretch.control, {T: inverse}) * inverse.diff(u) * (1 if rising else -1)
     return sympy.powsimp(density), ends[not rising], ends[rising]
 
 
-def _maps(inverse: Expr, jumps: list[Real], points: list[Real]) -> bool:
+def may_invert(stretch: Stretch, candidate: Expr) -> bool:
+    """Three points can rule a candidate out, and no more."""
+    low, high = end_of(stretch.low, _TEST_BITS), end_of(stretch.high, _TEST_BITS)
+    middle = inside(low, high)
     try:
-        program = Program(inverse, u)
-        return all(mag(program(jump) - point) < mag(point) - 40 for jump, point in zip(jumps, points))
+        kernel, inverse = Program(stretch.kernel, T), Program(candidate, u)
+        with precision(_TEST_BITS):
+            points = [real(point) for point in (inside(low, middle), middle, inside(middle, high))]
+            return all(mag(inverse(kernel(point).real) - point) < mag(point) - 40 for point in points)
     except (InputError, Unreachable):
         return False
-
-
-def _at_end(kernel: Expr, end: Expr) -> Expr | None:
-    value = replaced(kernel, {T: end})
-    if value == sympy.zoo:  # a pole, and the kernel is not negative
-        return sympy.oo
-    return value if value.is_extended_nonnegative and value.is_number and not value.has(sympy.AccumBounds) else None

@@ -54,7 +54,9 @@ def _derivative_agrees(exponent: Exponent, expr: Expr, scrutiny: Scrutiny) -> bo
 def _density_agrees(exponent: Exponent, expr: Expr, scrutiny: Scrutiny) -> bool:
     rounded = Rounder(FIRST_SHARPNESS)
     measure = of_parts(split(expr, u, sympy.S.Zero, sympy.oo, rounded.bits), rounded, "quadrature")
-    return all(_close(measure.moment(2, point), exponent.moment(2, point), scrutiny) for point in map(real, _POINTS))
+    return measure is not None and all(
+        _close(measure.moment(2, point), exponent.moment(2, point), scrutiny) for point in map(real, _POINTS)
+    )
 
 
 _CHECKS = Formulas(_density_agrees, _exponent_agrees, _derivative_agrees)

@@ -9,8 +9,8 @@ import sympy
 from ....numerics.context import ctx
 from ....numerics.errors import InputError
 from ....quadrature.segment import Piece
-from ....symbolic.evaluation.program import Program
 from ....symbolic.facts.pieces import split
+from ....symbolic.facts.signs import nonnegative
 from ....symbolic.forms.derive import derived
 from ....symbolic.forms.record import Formulas
 from ....symbolic.symbols import Expr, s
@@ -28,10 +28,11 @@ def checked(p: Any) -> Expr:
 
 
 def pieces(p: Expr, rounded: Rounder) -> list[Piece]:
-    parts = split(p, ALPHA, sympy.S.Zero, sympy.S.One, rounded.bits)
+    cut = split(p, ALPHA, sympy.S.Zero, sympy.S.One, rounded.bits)
+    parts = [part for each in cut if (part := nonnegative(each, ALPHA, rounded.bits, "the density p"))]
     if not parts:
         raise InputError("p must be a density on (0, 1) that is not zero everywhere")
-    found = [expression_piece(Program(e, ALPHA), a, b, rounded, "the density p") for e, a, b in parts]
+    found = [expression_piece(part, ALPHA, rounded, "the density p") for part in parts]
     check_integrable(found, lambda alpha: ctx.one, "p must have a finite integral over (0, 1)", "alpha", small=0)
     return found
 

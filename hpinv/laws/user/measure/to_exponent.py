@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Sequence
 from dataclasses import replace
 from fractions import Fraction
 
@@ -17,19 +18,23 @@ from ....exponents.tabulated import Tabulated
 from ....exponents.truncated import MAX_POWER, Term, Truncated
 from ....exponents.wavy import WavyMeasure
 from ....numerics.context import ctx, fraction, precision, real
+from ....quadrature.cover import Shape
 from ....quadrature.segment import End, Piece
-from ....symbolic.evaluation.program import Program
-from ....symbolic.facts.pieces import Part, singular_points
-from ....symbolic.facts.waves import mean_and_frequency
+from ....symbolic.facts.pieces import Part, first_singularity
+from ....symbolic.facts.roots import on_discs
+from ....symbolic.facts.signs import nonnegative
+from ....symbolic.facts.waves import mean_and_waves
 from ....symbolic.symbols import Expr, u
 from ....symbolic.terms import recognised
 from ....symbolic.transforms import shapes
 from ....symbolic.transforms.moments import Moments
 from ....symbolic.transforms.table import PLAIN
 from ...parameters import Rounder
-from .densities import Wrapped, callable_piece, check_integrable, expression_piece, real_valued
+from .callables import Wrapped, callable_piece
+from .densities import check_integrable, expression_piece, real_valued, stand_ins
 
 _WHAT = "the Lévy density"
+_FEW_SWITCHES = 5
 
 
 def terms_of(parts: list[Part]) -> list[tuple[Expr, ...]] | None:
@@ -54,14 +59,25 @@ def of_callable(function: Wrapped, low: Fraction, high: End) -> Exponent:
     return Measure(pieces, [Continuation(real_valued(function, _WHAT, "u", signed=True), float("inf"))])
 
 
-def of_parts(parts: list[Part], rounded: Rounder, route: str) -> Exponent:
-    programs = [Program(part.expr, u) for part in parts]
-    pieces = [expression_piece(p, a, b, rounded, _WHAT) for p, (_, a, b) in zip(programs, parts)]
+def of_parts(parts: list[Part], rounded: Rounder, route: str, rests: Sequence[Part] = ()) -> Exponent | None:
+    """`rests` are intervals whose switches are cut only once they matter. None if the density is zero."""
+
+    def pieces_of(part: Part, is_active: bool) -> list[Piece]:
+        kept = part.expr != 0 and (nonnegative(part, u, rounded.bits, _WHAT) if is_active else part)
+        return [replace(expression_piece(kept, u, rounded, _WHAT), oscillates=True)] if kept else []
+
+    parts = [kept for part in parts if (kept := nonnegative(part, u, rounded.bits, _WHAT))]
+    pieces = [expression_piece(part, u, rounded, _WHAT) for part in parts]
     _check_integrable(pieces)
-    continuations = [
-        Continuation(real_valued(program, _WHAT, "u", signed=True), _reach(part, rounded))
-        for program, part in zip(programs, parts)
-    ]
+    continuations = [_continuation(part, rounded) for part in parts]
+    if rests or sum(bool(part.low.is_Float) for part in parts) > _FEW_SWITCHES:  # which themselves make a wave
+        pieces = [replace(piece, oscillates=True) for piece in pieces]
+    if rests:
+        rounded.has_rounded = True
+        pieces += [piece for rest in rests for piece in stand_ins(rest, u, rounded.bits, pieces_of)]
+        return Measure(sorted(pieces, key=lambda piece: piece.low), continuations)
+    if not parts:
+        return None
     found = terms_of(parts) if route != "quadrature" else None
     if found is None:
         plain = _by_quadrature(parts[-1], pieces, continuations, rounded)
@@ -93,13 +109,14 @@ def for_the_engine(parts: list[Part], route: str) -> tuple[list[shapes.Term], li
 
 
 def _by_quadrature(last: Part, pieces: list[Piece], continuations: list[Continuation], rounded: Rounder) -> Measure:
-    waves = mean_and_frequency(last.expr, u) if last.high == sympy.oo else None
+    waves = mean_and_waves(last.expr, u) if last.high == sympy.oo else None
     if waves is None:
         return Measure(pieces, continuations)
-    # The crests of the waves are no landmarks; the bumps of their mean are.
-    mean = expression_piece(Program(waves[0], u), last.low, last.high, rounded, _WHAT)
-    pieces = [*pieces[:-1], replace(pieces[-1], landmarks=mean.landmarks, widths=mean.widths)]
-    return WavyMeasure(pieces, continuations, mean.density, Rounder(16)(waves[1]))
+    mean, amplitudes = waves
+    steady = expression_piece(last._replace(expr=mean), u, rounded, _WHAT)
+    steady = replace(steady, density=real_valued(on_discs(mean, u).program, _WHAT, "u", signed=True))
+    shape = Shape([on_discs(amplitude, u) for amplitude in amplitudes.values()])
+    return WavyMeasure(pieces, continuations, steady, shape, Rounder(16)(sympy.Min(*amplitudes)))
 
 
 def _check_integrable(pieces: list[Piece]) -> None:
@@ -118,10 +135,10 @@ def _on_half_line(terms: list[Term], rounded: Rounder) -> list[Exponent]:
     return parts
 
 
-def _reach(part: Part, rounded: Rounder) -> End:
-    """The first singularity at or past the part's upper end."""
-    if part.high == sympy.oo:
-        return float("inf")
-    just_before = part.high - (part.high - part.low) / 1024
-    points = singular_points(part.expr, u, just_before, sympy.oo, rounded.bits)
-    return Rounder(rounded.bits)(points[0]) if points else float("inf")
+def _continuation(part: Part, rounded: Rounder) -> Continuation:
+    """It reaches to the first singularity at or past the part's upper end."""
+    formula, point = on_discs(part.expr, u), None
+    if part.high != sympy.oo:
+        point = first_singularity(part.expr, u, part.high - (part.high - part.low) / 1024, rounded.bits)
+    reach = float("inf") if point is None else Rounder(rounded.bits)(point)
+    return Continuation(real_valued(formula.program, _WHAT, "u", signed=True), reach, formula)

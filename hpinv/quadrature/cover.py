@@ -1,0 +1,186 @@
+"""The cover of one side of an interval: cells, on each of which a bound off the axis shows that nothing hides.
+
+In a cell, every step of the formula is tame or monotone, so samples at its ends show the size of what is inside. The
+cover does not depend on the kernel or the precision. Fast waves would need cells without end, so there it covers their
+amplitude, and each panel is bounded when quadrature comes to it.
+"""
+
+from __future__ import annotations
+
+import math
+from bisect import bisect_left, bisect_right
+from collections.abc import Sequence
+from fractions import Fraction
+from itertools import groupby
+from typing import NamedTuple, Protocol
+
+from ..numerics.context import Real, check_time, ctx, fraction, real
+from ..numerics.errors import TooIntricate
+from ..numerics.memo import Memo
+from ..numerics.panels import Panel, Side
+
+_MOST_LOOKS = 60_000
+_NARROW = 8  # cells in an octave, from which on they mark a feature
+_REGULAR = 12  # nats by which a step may change over the cell at an end, where no sample lies
+_TAME = 4  # nats
+_HALVINGS = 2  # a panel has nodes in each of its quarters, so each may have a bound of its own
+
+
+class Look(Protocol):
+    @property
+    def waves(self) -> bool: ...
+    @property
+    def peaks(self) -> bool: ...
+    @property
+    def bend(self) -> float: ...
+    @property
+    def steepness(self) -> float: ...
+
+
+class Formula(Protocol):
+    """An expression that can be bounded over discs."""
+
+    octaves: int
+
+    def look(self, side: Side, panel: Panel) -> Look | None: ...
+    def ceiling(self, point: Real) -> Real | None: ...
+    def modulus(self, point: Real) -> Real: ...
+
+
+class Cell(NamedTuple):
+    panel: Panel
+    waves: bool = False
+    peaks: bool = False
+    bend: float = 0.0
+
+    @property
+    def is_narrow(self) -> bool:
+        return self.panel.kind == "linear" and self.panel.a >= _NARROW
+
+
+class Shape:
+    """A density that is a sum of `densities`, and the map to jump sizes, each taken at its variable plus `offset`."""
+
+    def __init__(
+        self, densities: Sequence[Formula], jump: Formula | None = None, offset: Fraction = Fraction(0)
+    ) -> None:
+        self.densities, self.jump, self.offset = densities, jump, offset
+        self.formulas = [*densities, *filter(None, [jump])]
+        self.octaves = max(formula.octaves for formula in self.formulas)
+        self._covers: Memo[Cover] = Memo(16)
+
+    def cover(self, side: Side) -> Cover:
+        return self._covers.get(side, lambda: Cover(self, side._replace(anchor=side.anchor + self.offset)))
+
+
+class Cover:
+    """`cells` ascend in δ. The first and last are open, unless the side ends at δ = 1."""
+
+    def __init__(self, shape: Shape, side: Side) -> None:
+        self._shape, self._side = shape, side
+        self._scales = side.scales(shape.octaves)
+        self._bounded: Memo[bool] = Memo(1 << 15)
+        self.is_regular = False  # whether the formula is analytic at the anchor
+        self.cells = self._covered()
+        self._lows = [cell.panel.ends()[0] for cell in self.cells]
+        self.is_broad = not any(cell.is_narrow or cell.waves for cell in self.cells)
+
+    def _covered(self) -> list[Cell]:
+        cells: list[Cell] = []
+        waiting = self._side.roots()[::-1]
+        for _ in range(_MOST_LOOKS):
+            if not waiting:
+                return cells
+            check_time()
+            panel = waiting.pop()
+            cell = self._cell(panel)
+            if cell and panel.kind == "low":
+                self.is_regular = True
+            if cell or panel.is_last(self._shape.octaves):
+                # What is left is a point where the formula is singular, or an end past 2^±8192.
+                cells.append(cell or Cell(panel))
+            else:
+                waiting += panel.split()[::-1]
+        raise TooIntricate("the formula has too much detail to be bounded for quadrature")
+
+    def _cell(self, panel: Panel) -> Cell | None:
+        if panel.kind == "high":
+            return None
+        looks = []
+        for formula in self._shape.formulas:
+            look = formula.look(self._side, panel)
+            if look is None or (panel.kind == "low" and (look.waves or max(look.steepness, look.bend) > _REGULAR)):
+                return None
+            looks.append(look)
+        waves, peaks, bends = zip(*((look.waves, look.peaks, look.bend) for look in looks))
+        return Cell(panel, any(waves), any(peaks) and panel.kind != "low", max(bends))
+
+    def within(self, panel: Panel) -> list[Cell]:
+        """The cells that make up a panel, or the one that holds it."""
+        low, high = panel.ends()
+        return self.cells[bisect_right(self._lows, low) - 1 : bisect_left(self._lows, high)]
+
+    def cuts(self, low: Real, high: Real) -> list[Real]:
+        """The δ between those two at which cells meet."""
+        return self._lows[bisect_right(self._lows, low) : bisect_left(self._lows, high)]
+
+    def waves_at(self, delta: Real) -> bool:
+        place = bisect_right(self._lows, delta) - 1
+        closed = [cell for cell in self.cells[max(0, place - 1) : place + 2] if not cell.panel.is_open]
+        return any(cell.waves for cell in closed)
+
+    def resolves(self, panel: Panel, halvings: int = _HALVINGS) -> bool:
+        """Whether anything that the nodes and the cuts of a panel could miss is ruled out."""
+        cells = self.within(panel)
+        if any(cell.waves for cell in cells):
+            if panel.is_open:
+                return False
+            if self._bounded.get(panel, lambda: bool((cell := self._cell(panel)) and not cell.waves)):
+                return True
+        elif len(cells) == 1 or all(cell.panel.kind != "linear" or cell.panel.a == 1 for cell in cells):
+            return True
+        return bool(halvings) and all(self.resolves(half, halvings - 1) for half in panel.split())
+
+    def extent(self) -> tuple[int, int]:
+        """The octaves of δ beyond which every step is monotone or flat. Towards a regular anchor, all are."""
+        low, high = self._scales
+        if self.is_regular and self._side.anchor:
+            low = self.cells[0].panel.a
+        for panel, _, peaks, _ in self.cells:
+            if not panel.is_open:
+                first, last = (panel.b, panel.b + 1) if panel.kind == "linear" else (panel.a, panel.b)
+                shift = panel.a.bit_length() - 1 if panel.kind == "linear" else 0
+                is_fine = 16 * (last - first) < abs(first + shift) and not low <= first + shift <= high
+                if peaks or (panel.kind == "linear" and panel.a >= _NARROW) or (is_fine and panel.kind == "log"):
+                    low, high = min(low, first + shift - 1), max(high, last + shift + 1)
+        return low, high
+
+    def bumps(self) -> list[tuple[Fraction, Fraction]]:
+        """The δ and the width of each feature: the narrowest cells of a stretch that is narrow or may peak."""
+        found = []
+        marked = groupby(self.cells, lambda cell: cell.is_narrow or (cell.peaks and cell.panel.kind == "linear"))
+        for cells in (list(cells) for is_marked, cells in marked if is_marked):
+            levels = [list(level) for _, level in groupby(cells, lambda cell: cell.panel.b)]
+            sizes = [ctx.inf, *(level[0].panel.b for level in levels), ctx.inf]
+            for level, before, size, after in zip(levels, sizes, sizes[1:], sizes[2:]):
+                if size < min(before, after):
+                    level = [cell for cell in level if cell.peaks] or level
+                    place = fraction(level[0].panel.ends()[0]) + fraction(level[-1].panel.ends()[1])
+                    found.append((place / 2, Fraction(2) ** (size - 1)))
+        return found
+
+    def tame_from(self, height: Real) -> Real:
+        """The δ past which the formula is analytic up to that height above the axis, and grows little on the way."""
+        for panel, _, _, bend in reversed(self.cells[:-1]):
+            low, high = panel.ends()
+            radius = low / 2 if panel.kind == "log" else high - low
+            if radius < height * max(1, math.sqrt(bend / _TAME)):
+                return high
+        return ctx.zero
+
+    def ceilings(self, point: Real) -> tuple[Real | None, Real | None]:
+        """Bounds on the density and the jump at a point, whatever the phases of their waves."""
+        shape = self._shape
+        point = ctx.fadd(point, real(shape.offset), exact=True) if shape.offset else point
+        parts = [formula.ceiling(point) for formula in shape.densities]
+        return None if None in parts else ctx.fsum(parts), shape.jump and shape.jump.ceiling(point)

@@ -1,0 +1,382 @@
+"""A program run over a disc about a panel of the real axis, to show that the panel hides no detail.
+
+Every step must be analytic in the disc, and either tame there or steep and monotone. A narrow bump, a sharp step or a
+pole fails that at some step, however faint it is in the whole.
+"""
+
+from __future__ import annotations
+
+import math
+from functools import reduce
+from typing import NamedTuple
+
+import sympy
+
+from ...numerics import discs
+from ...numerics.context import LN2, Complex, Real, check_time, ctx, precision, real, two_to
+from ...numerics.discs import CORE, ONE, Disc
+from ...numerics.enclosure import TooWide
+from ...numerics.errors import OutOfTime, Unreachable
+from ...numerics.panels import Panel, Side
+from . import functions
+from .program import Program
+from .steps import Step
+
+_TAME = 4.0  # nats by which a step may bend, or radians by which it may turn, over a disc
+_GROWTH = 10  # bits by which a term may outgrow, in a disc, the term that leads its sum at the centre
+_CANCELLED = 5  # bits; a sum that loses more is no longer bounded sharply by its terms
+_DEEPEST_BITS = 1024  # of cancellation, past which a sum is left as a mere bound
+_FROZEN = 0.618  # the value at which a wave is held, to see the detail of its amplitude
+_WAVES = {"besselj", "bessely", "Si", "Ci", "fresnels", "fresnelc"}
+_MAY_WAVE = _WAVES | {"airyai", "airybi", "airyaiprime", "airybiprime", "hyper", "meijerg", "besseli", "besselk"}
+_POLES_BELOW_ZERO = {"gamma", "loggamma", "polygamma", "zeta", "lowergamma", "hyper"}
+
+
+class Look(NamedTuple):
+    """What a disc shows. `disc` is None where a step is past all scales of the formula, and so was not enclosed."""
+
+    disc: Disc | None
+    is_loose: bool  # it bounds the values on the axis, and no more
+    waves: bool
+    peaks: bool  # some step may have a top here
+    bend: float  # the most nats by which a step departs from an exponential in the disc
+    steepness: float  # the most by which one changes
+
+
+class OnDiscs:
+    """The formula's constants put no scale beyond 2^±octaves."""
+
+    def __init__(self, program: Program, octaves: int) -> None:
+        self.program, self.octaves = program, octaves
+        with precision(64):
+            self.constants = {index: discs.line(value) for index, value in program.constants().items()}
+        self._own: dict[int, Program] = {}
+
+    def look(self, side: Side, panel: Panel, freezes: bool = True) -> Look | None:
+        """None if the panel must be halved. A fast wave is held constant if `freezes`, and else bounded on the axis."""
+        try:
+            with precision(64 + panel.depth):
+                return _Run(self, side, panel, freezes).look()
+        except TooWide:
+            return None
+
+    def ceiling(self, point: Real) -> Real | None:
+        """A bound on the modulus at a point, whatever the phases of the waves are there."""
+        try:
+            found = _Ceiling(self, point).look().disc
+        except TooWide:
+            return None
+        return found and (two_to(math.ceil(found.most)) if found.size else ctx.zero)
+
+    def modulus(self, point: Real) -> Real:
+        return abs(self.program(point))
+
+    def value(self, index: int, point: Complex) -> Complex | None:
+        """Of one step. None where it cancels too deeply, or mpmath cannot compute it."""
+        if index not in self._own:
+            self._own[index] = Program(self.program.steps[index].expr, self.program.variable)
+        try:
+            with precision(48):
+                return self._own[index].roughly(point, _DEEPEST_BITS)
+        except OutOfTime:
+            raise
+        except Unreachable:
+            return None
+
+
+class _Run:
+    """One pass. A step is `loose` if it rests on a bound that a smaller disc would not sharpen."""
+
+    def __init__(self, formula: OnDiscs, side: Side, panel: Panel, freezes: bool) -> None:
+        self.formula, self.side, self.panel, self.freezes = formula, side, panel, freezes
+        self.found: list[Disc | None] = []
+        self.loose: set[int] = set()
+        self.waves = self.peaks = self.is_loose = False
+        self.bend = self.steepness = 0.0
+        # A wide panel has its disc in log δ, with this radius.
+        self.radius = (panel.b - panel.a) * LN2 / 2 / CORE if panel.kind == "log" else 0.0
+        low, high = side.scales(formula.octaves)
+        self.is_far = panel.kind == "log" and (panel.b <= low or panel.a >= high)
+
+    def look(self) -> Look:
+        loose = self.loose
+        for index, step in enumerate(self.formula.program.steps):
+            self.is_loose = not loose.isdisjoint(step.inputs)
+            was_loose = self.is_loose
+            try:
+                disc = self._step(index, step)
+            except TooWide:
+                if not was_loose or step.kind in ("add", "multiply"):
+                    raise
+                disc = None
+            self.found.append(disc)
+            if self.is_loose or disc is None:
+                loose.add(index)
+        result = self.formula.program.result
+        return Look(self.found[result], result in loose, self.waves, self.peaks, self.bend, self.steepness)
+
+    def _step(self, index: int, step: Step) -> Disc | None:
+        if step.kind in ("variable", "constant"):
+            return self._variable() if step.kind == "variable" else self.formula.constants[index]
+        inputs = [disc for i in step.inputs if (disc := self.found[i])]
+        if len(inputs) < len(step.inputs):
+            if step.kind == "multiply" and len(inputs) > 1 and not self.is_far:
+                self._checked(reduce(discs.times, inputs))
+            self.waves |= type(step.expr).__name__ in ("sin", "cos", *_WAVES)
+            return None
+        if step.kind == "add":
+            return self._sum(index, step.inputs, inputs)
+        if step.kind == "multiply":
+            return self._product(index, inputs)
+        if step.kind == "exp":
+            return self._exp(inputs[0])
+        if step.kind == "log":
+            return self._sharpened(index, discs.log(self._clear(inputs[0])), 0)
+        if step.kind == "special":
+            return self._special(index, step, inputs)
+        return self._power(inputs[0], step.detail if step.kind == "whole power" else inputs[1].plain()[0])
+
+    def _variable(self) -> Disc:
+        if not self.radius:
+            centre, radius = self._circle()
+            return discs.line(centre, radius)
+        middle = (self.panel.a + self.panel.b) / 2
+        delta = discs.made(math.floor(middle), 2 ** (middle % 1), 0.0, 0.0, self.radius)
+        offset = delta if self.side.stride == 1 else discs.times(delta, discs.line(real(self.side.stride)))
+        return self._total([discs.line(real(self.side.anchor)), offset]) if self.side.anchor else offset
+
+    def _circle(self) -> tuple[Real, Real]:
+        low, high = self.panel.ends()
+        return self.side.point((low + high) / 2), (high - low) / (2 * CORE) * real(self.side.stride)
+
+    def _checked(self, disc: Disc, top: float = 0.5) -> Disc:
+        """A step that bends by over `top` nats and is not monotone may peak."""
+        if self.is_loose and not self.freezes:
+            return disc
+        bend = disc.wobble + abs(disc.turn.imag) - 2.0**-40 * abs(disc.octaves)
+        if bend > _TAME and not disc.is_steep:
+            raise TooWide
+        # On a wide panel, it is the mass in an octave that must not peak unseen.
+        self.peaks |= bend > top and min(abs(disc.turn), abs(disc.turn + self.radius)) < 2 * bend
+        self.bend, self.steepness = max(self.bend, bend), max(self.steepness, abs(disc.turn))
+        return disc
+
+    def _clear(self, disc: Disc) -> Disc:
+        if disc.play > 0.9 and not self.is_loose:
+            raise TooWide
+        return disc
+
+    def _total(self, terms: list[Disc], places: tuple[int, ...] = ()) -> Disc:
+        frame = discs.frame_of(terms)
+        shares = discs.relative(terms, frame)
+        lead = max(range(len(terms)), key=lambda j: terms[j].octaves if terms[j].size else -math.inf)
+        top = terms[lead].octaves
+        for j, share in enumerate(shares):
+            is_close = share.most - share.wobble / LN2 < top + _GROWTH and top - 1 < share.most
+            if places and is_close and self._is_worth_reading(share) and terms[lead].play < 0.9:
+                # Terms with one exponential have one wobble, which only their ratio shows.
+                ratio = self._read(places[j], over=places[lead])
+                shares[j] = discs.times(ratio, Disc(*terms[lead][:4])) if ratio else share
+            if shares[j].most > top + _GROWTH and not self.is_loose:
+                raise TooWide
+        return discs.added(shares, frame)
+
+    def _sum(self, index: int, places: tuple[int, ...], terms: list[Disc]) -> Disc:
+        if self.is_loose:  # but not through a term that is lost in the rounding of another
+            sharp = [term for i, term in zip(places, terms) if i not in self.loose and term.size]
+            floor = max((term.octaves - (abs(term.turn) + term.wobble) / LN2 for term in sharp), default=-math.inf)
+            self.is_loose = any(term.most > floor - 60 for i, term in zip(places, terms) if i in self.loose)
+        top = max((term.octaves for term in terms if term.size), default=0)
+        return self._sharpened(index, self._total(terms, places), top)
+
+    def _sharpened(self, index: int, disc: Disc, octaves: int) -> Disc:
+        """A result that has cancelled from the size 2^octaves is read from its own values."""
+        known = max(abs(disc.middle), abs(disc.slope))
+        if (
+            self.is_loose
+            or disc.error < known / 2
+            or (known and disc.octaves + math.log2(known) > octaves - _CANCELLED)
+        ):
+            return disc
+        if self.radius and not self.is_far:
+            raise TooWide
+        found = None if self.radius else self._read(index)
+        self.is_loose = found is None
+        return self._checked(found) if found else disc
+
+    def _product(self, index: int, factors: list[Disc]) -> Disc:
+        product = reduce(discs.times, factors)
+        cancels = 2 * abs(product.turn) < sum(abs(factor.turn) for factor in factors)
+        if cancels and not product.is_steep and self._is_worth_reading(product):
+            product = self._read(index) or product
+        return self._checked(product, 1.0 if self.radius else 0.5)
+
+    def _is_worth_reading(self, disc: Disc) -> bool:
+        """Whether it has no zero, and a wobble that may be only the sum of two that cancel."""
+        return disc.wobble > 1 and disc.play < 0.9 and not (self.radius or self.is_loose)
+
+    def _power(self, base: Disc, exponent: complex) -> Disc:
+        is_whole = exponent == round(exponent.real) and exponent.real > 0
+        if self.is_loose and base.play >= 1 and exponent.real > 0:
+            if not (is_whole and exponent.real % 2 == 0):
+                return Disc(*discs.below(exponent.real * Disc(*base[:4]).most)[:4], *_times(base, exponent))
+            top = discs.below(exponent.real * Disc(*base[:4]).most - 1)
+            return discs.made(top.octaves, top.error, 0.0, top.error, *_times(base, exponent))
+        if not is_whole:
+            self._clear(base)
+        elif base.play >= 0.8 and exponent.real > 8 * (self.panel.a if self.panel.kind == "linear" else 1):
+            raise TooWide  # a high power is steep on both sides of a zero, and no disc about that zero shows it
+        return self._checked(discs.power(base, exponent), math.inf)
+
+    def _is_huge(self, disc: Disc) -> bool:
+        """Whether an argument is everywhere too large for any constant of the formula to offset."""
+        return disc.least > min(self.formula.octaves + 8, 800)
+
+    def _exp(self, z: Disc) -> Disc | None:
+        try:
+            if z.middle.real or z.slope.real or not z.middle.imag:
+                found = discs.exp(z)
+                if abs(found.turn.imag) <= _TAME or self.radius:
+                    return self._checked(found)
+                return discs.times(self._checked(found._replace(turn=found.turn.real)), self._waving(z))
+            return self._waving(z) if self._is_fast(z) else discs.exp(z)
+        except TooWide:
+            if not self._is_huge(z):
+                raise
+        self.waves |= bool(z.middle.imag)
+        self.is_loose = True
+        if not self.radius or abs(z.turn) > 1.5 * self.radius:
+            self.bend = math.inf
+        return discs.below(-(2 ** min(z.least, 800))) if z.middle.real < 0 else None
+
+    def _is_fast(self, z: Disc) -> bool:
+        return z.most > 1 and (z.most > 800 or abs((flat := z.plain())[1]) + flat[2] > _TAME)
+
+    def _waving(self, z: Disc, height: Disc = ONE) -> Disc:
+        """What stands for a wave of a phase `z` that varies too much for a bound off the axis."""
+        self.waves = True
+        if self.radius and abs(z.turn) > 0.9 * self.radius:
+            self.bend = math.inf
+        else:
+            self.bend = max(self.bend, 4 ** min(z.octaves - abs(z.turn) * CORE / LN2, 500))
+        if self.freezes:
+            return discs.scaled(height, _FROZEN)
+        self.is_loose = True
+        return discs.below(height.most)
+
+    def _special(self, index: int, step: Step, inputs: list[Disc]) -> Disc | None:
+        name, z = type(step.expr).__name__, inputs[-1]
+        is_real = not (z.middle.imag or z.slope.imag or z.turn.imag)
+        if name in ("sin", "cos") and is_real and self._is_fast(z):
+            return self._waving(z)
+        if name in ("sin", "cos") or (name in ("sinh", "cosh") and z.most < 1):
+            if self._is_fast(z):
+                raise TooWide
+            return self._sharpened(index, discs.wave(z, name), min(0, z.octaves))
+        if name in ("sinh", "cosh"):
+            rising, falling = self._exp(z), self._exp(discs.scaled(z, -1))
+            if not (rising and falling):
+                return None
+            return self._total([discs.scaled(rising, 0.5), discs.scaled(falling, 0.5 if name == "cosh" else -0.5)])
+        if name in ("erf", "erfc") and is_real:
+            return self._erf(z, name == "erfc")
+        return None if self.is_loose else self._sampled(index, step, inputs)
+
+    def _erf(self, z: Disc, is_complement: bool) -> Disc | None:
+        if z.least < 0:
+            if self.is_loose and z.most > 1:
+                return discs.made(0, float(is_complement), 0.0, 1.0)
+            return discs.erf(z, is_complement)
+        sign = math.copysign(1, z.middle.real)
+        bell = self._exp(discs.scaled(discs.power(z, 2), -1))
+        tail = bell and discs.times(bell, discs.mills(discs.scaled(z, sign)))
+        if not tail or (is_complement and sign > 0):
+            return tail
+        self.is_loose &= tail.most > -60
+        return self._total(
+            [discs.scaled(ONE, 2 if is_complement else sign), discs.scaled(tail, -1 if is_complement else -sign)]
+        )
+
+    def _sampled(self, index: int, step: Step, inputs: list[Disc]) -> Disc | None:
+        """One function, clear of its singularities, has no detail that a few values round the disc would not show."""
+        name, z = type(step.expr).__name__, inputs[step.detail.argument]
+        varying = [j for j, i in enumerate(step.inputs) if i not in self.formula.constants]
+        is_large = any(inputs[j].least > 6 for j in varying)
+        if any(self._is_huge(inputs[j]) for j in varying) or (self.is_far and is_large):
+            if name in _WAVES or (name in _MAY_WAVE and (z.middle.imag or z.middle.real < 0)):
+                self._waving(z)
+            return None
+        if self.radius:
+            if self.is_far and all(inputs[j].most < -3 or inputs[j].most - inputs[j].least < 0.1 for j in varying):
+                return None
+            raise TooWide
+        if not all(_is_clear(step.expr, inputs, j) for j in varying):
+            raise TooWide
+        try:
+            # An argument that winds round 0 in the disc would cross the branch cut.
+            found = self._read(index, on_axis=any(abs(inputs[j].turn) + inputs[j].wobble > 2 for j in varying))
+            return found and self._checked(found)
+        except TooWide:
+            if name not in _MAY_WAVE or z.least < 2:
+                raise
+        centre, radius = self._circle()
+        heights = [self.formula.value(index, centre + radius * xi) for xi in (-0.97, -0.61, 0.07, 0.53, 0.89)]
+        return self._waving(z, discs.line(3 * max(abs(height or ctx.zero) for height in heights)))
+
+    def _read(self, index: int, over: int | None = None, on_axis: bool = False) -> Disc | None:
+        """A step, or the ratio of two, from its values round the disc."""
+        check_time()
+        centre, radius = self._circle()
+        places, values = (0, 1, -1, *((0.5, -0.5) if on_axis else (1j,))), []
+        for xi in places:
+            point = ctx.fadd(centre, radius * xi, exact=True)
+            value = self.formula.value(index, point)
+            below = ctx.one if over is None else self.formula.value(over, point)
+            if value is None or not below:
+                return None
+            values.append(value / below)
+        if not any(values):
+            return None
+        return discs.fitted(values[0], values[1], values[2], list(zip(places[3:], values[3:])))
+
+
+class _Ceiling(_Run):
+    """At one point, with every sine and cosine anywhere in [−1, 1]."""
+
+    def __init__(self, formula: OnDiscs, point: Real) -> None:
+        super().__init__(formula, Side(0, 1, True), Panel("linear", 1 << 60), False)  # type: ignore[arg-type]
+        self._point = point
+
+    def _circle(self) -> tuple[Real, Real]:
+        return self._point, ctx.ldexp(self._point, -60)
+
+    def _is_fast(self, z: Disc) -> bool:
+        return z.most > -2
+
+    def _sampled(self, index: int, step: Step, inputs: list[Disc]) -> Disc | None:
+        value = None if type(step.expr).__name__ in _WAVES else self.formula.value(index, self._point)
+        return None if value is None else discs.line(value)
+
+
+def _times(disc: Disc, exponent: complex) -> tuple[complex, float]:
+    return disc.turn * exponent, disc.wobble * abs(exponent)
+
+
+def _is_clear(call: sympy.Function, inputs: list[Disc], place: int) -> bool:
+    """Whether one argument stays away from the poles and branch points of the function, and from its own detail."""
+    z, middles = inputs[place], [ctx.convert(disc.middle) * two_to(disc.octaves) for disc in inputs]
+
+    def clearance(value: Complex) -> Real:
+        return functions.clearance(call, [*middles[:place], value, *middles[place + 1 :]], place)
+
+    flat = discs.flat(z)
+    spread = ctx.ldexp(abs(flat.slope) + flat.error, flat.octaves)
+    if z.play >= 0.9 and spread > _TAME:  # a function does all that it does within a few units of 0
+        return False
+    if spread < 0.8 * (clearance(middles[place]) or abs(middles[place])):
+        return True
+    is_negative = z.middle.real < 0
+    if z.play >= 0.9 or z.middle.imag or (is_negative and type(call).__name__ in _POLES_BELOW_ZERO and place == 0):
+        return False
+    # The other singular points are 0, ±1 and −1/e, so an argument that keeps its sign and misses those may be steep.
+    return (z.most < -2 or z.least > 0.2) or clearance(-ctx.one if is_negative else ctx.one) >= 1
