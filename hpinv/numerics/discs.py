@@ -144,26 +144,21 @@ def scaled(disc: Disc, factor: complex) -> Disc:
     return made(octaves, middle * factor, slope * factor, error * abs(factor), turn, wobble)
 
 
-def frame_of(terms: Sequence[Disc]) -> Disc:
-    """The exponential factor in which a sum is taken: that of its largest term, unless it is slight."""
-    _, _, _, _, turn, wobble = max(terms, key=lambda term: term.octaves if term.size else -math.inf)
-    return Disc(0, 1.0, 0.0, 0.0, turn, wobble) if abs(turn) + wobble > 0.4 else ONE
-
-
-def relative(terms: Sequence[Disc], frame: Disc) -> list[Disc]:
-    """Each term over the frame. Wobbles add, except that of the one term from which the frame came."""
-    if frame is ONE:
-        return list(terms)
-    own = max(terms, key=lambda term: term.octaves if term.size else -math.inf)
-    place = next(j for j, term in enumerate(terms) if term is own)
-    return [
-        Disc(*term[:4], term.turn - frame.turn, 0.0 if j == place else term.wobble + frame.wobble)
-        for j, term in enumerate(terms)
+def shares(terms: Sequence[Disc]) -> tuple[int, Disc, list[Disc]]:
+    """Which term of a sum is the largest at the centre, the factor that it gives the sum, and each term over that."""
+    lead = max(range(len(terms)), key=lambda j: terms[j].octaves if terms[j].size else -math.inf)
+    top, _, _, _, turn, wobble = terms[lead]
+    if abs(turn) + wobble < 0.4:
+        turn = wobble = 0.0
+    over = [
+        Disc(own.octaves - top, *own[1:4], own.turn - turn, own.wobble + (-wobble if j == lead else wobble))
+        for j, own in enumerate(terms)
     ]
+    return lead, Disc(top, 1.0, 0.0, 0.0, turn, wobble), over
 
 
-def added(terms: Sequence[Disc], frame: Disc = ONE) -> Disc:
-    """The sum of terms that are relative to the frame."""
+def added(terms: Sequence[Disc], frame: Disc) -> Disc:
+    """The sum of those shares, times that factor."""
     flats = [flat(term) for term in terms if term.size]
     top = max((term.octaves for term in flats), default=0)
     middle: complex = 0.0
@@ -173,12 +168,12 @@ def added(terms: Sequence[Disc], frame: Disc = ONE) -> Disc:
         scale = math.ldexp(1, max(term.octaves - top, -1000))
         middle, slope = middle + term.middle * scale, slope + term.slope * scale
         error += (term.error + _ROUNDING) * scale
-    return made(top, middle, slope, error, frame.turn, frame.wobble)
+    return made(top + frame.octaves, middle, slope, error, frame.turn, frame.wobble)
 
 
 def total(terms: Sequence[Disc]) -> Disc:
-    frame = frame_of(terms)
-    return added(relative(terms, frame), frame)
+    _, frame, over = shares(terms)
+    return added(over, frame)
 
 
 def exp(disc: Disc) -> Disc:

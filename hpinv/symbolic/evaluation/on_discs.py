@@ -167,21 +167,21 @@ class _Run:
         return disc
 
     def _total(self, terms: list[Disc], places: tuple[int, ...] = ()) -> Disc:
-        frame = discs.frame_of(terms)
-        shares = discs.relative(terms, frame)
-        lead = max(range(len(terms)), key=lambda j: terms[j].octaves if terms[j].size else -math.inf)
-        top = terms[lead].octaves
+        """No term may outgrow the one that leads at the centre, or a later step would not see its detail."""
+        lead, frame, shares = discs.shares(terms)
         for j, share in enumerate(shares):
-            is_close = share.most - share.wobble / LN2 < top + _GROWTH and top - 1 < share.most
+            is_close = share.most - share.wobble / LN2 < _GROWTH and share.most > -1
             if places and is_close and self._is_worth_reading(share) and terms[lead].play < 0.9:
                 # Terms with one exponential have one wobble, which only their ratio shows.
                 ratio = self._read(places[j], over=places[lead])
-                shares[j] = discs.times(ratio, Disc(*terms[lead][:4])) if ratio else share
-            if shares[j].most > top + _GROWTH and not self.is_loose:
+                shares[j] = discs.times(ratio, Disc(0, *terms[lead][1:4])) if ratio else share
+            if shares[j].most > _GROWTH and not self.is_loose:
                 raise TooWide
         return discs.added(shares, frame)
 
     def _sum(self, index: int, places: tuple[int, ...], terms: list[Disc]) -> Disc:
+        if self.freezes and index == self.formula.program.result:  # each term has been seen, and nothing follows
+            return ONE
         if self.is_loose:  # but not through a term that is lost in the rounding of another
             sharp = [term for i, term in zip(places, terms) if i not in self.loose and term.size]
             floor = max((term.octaves - (abs(term.turn) + term.wobble) / LN2 for term in sharp), default=-math.inf)
@@ -195,7 +195,7 @@ class _Run:
         if (
             self.is_loose
             or disc.error < known / 2
-            or (known and disc.octaves + math.log2(known) > octaves - _CANCELLED)
+            or (known and math.log2(known) > octaves - disc.octaves - _CANCELLED)
         ):
             return disc
         if self.radius and not self.is_far:
