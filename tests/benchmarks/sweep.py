@@ -1,22 +1,27 @@
 """The accuracy sweep: random laws, points, digits and methods against independent references.
 
-    python -m tests.benchmarks.sweep --cases 5000 --jobs 2 [--laws applied|fixed|proved|judged]
+    python -m tests.benchmarks.sweep --cases 5000 --jobs 2 [--laws applied|fixed|proved|judged|shaped]
 
 With `proved`, the values are proofs, and an error figure that is too small is a false proof. With `judged`, the
-reference is a proof.
+reference is a proof. `shaped` draws Lévy densities, kernels and controls with switches, waves, windows and bumps, and
+needs numpy and scipy.
+
+Every law is valid, so REJECTED is a false InputError. A case that is stopped at --limit is late.
 
 The exit status is 0 if no digit is wrong, no error figure is too small, nothing crashes or is called invalid,
-and under 1% of cases are refused.
+and under 1% of cases are refused or late.
 """
 
 import argparse
+import math
 import multiprocessing
 import multiprocessing.connection
 import random
 import statistics
 import sys
 import time
-from collections import Counter
+from collections import Counter, defaultdict
+from dataclasses import dataclass
 from fractions import Fraction
 from typing import NamedTuple
 
@@ -29,6 +34,7 @@ from tests import references as ref
 from tests.benchmarks import applied, composed, fixed, provable
 
 FAULTS = ("WRONG", "OVERCONFIDENT", "REJECTED", "CRASHED")
+VERDICTS = ("right", "refused", "late", *FAULTS, "unjudged")
 FUNCTIONS = (
     *["pdf"] * 3,
     "cdf",
@@ -51,6 +57,7 @@ class Outcome(NamedTuple):
     method: str
     share: float  # the true error over the reported one
     case: str
+    kinds: tuple = ()  # the rows of the report that count it
 
 
 class Constants(NamedTuple):
@@ -107,27 +114,37 @@ class _Lattice(NamedTuple):
             return mix.lattice_quantile(self.law.reference, self.law.span, function, ref.real(level))
 
 
+def draw_shaped(seed, most_digits):
+    from tests.benchmarks.shaped import cases  # the other draws run without numpy
+
+    return cases.draw(seed, most_digits)
+
+
 DRAWS = {
     "composed": draw_composed,
     "applied": applied.draw,
     "fixed": fixed.draw,
     "proved": provable.draw,
     "judged": provable.draw_judged,
+    "shaped": draw_shaped,
 }
 
 
-def run_case(seed, laws="composed", most_digits=100, announce=lambda case: None):
+def run_case(seed, laws="composed", most_digits=100, announce=lambda outcome: None):
+    """`announce` gets the outcome that stands if hpinv never returns, and None once it has."""
     text, reference, function, x, digits, method = DRAWS[laws](seed, most_digits)
     options = {"digits": digits} | ({"method": method} if method else {})
-    case = f"seed {seed}: {text:.600} . {function}({x!r}, {options})"
-    announce(case)
+    case = f"seed {seed}: {text if laws == 'shaped' else text[:600]} . {function}({x!r}, {options})"
+    kinds = getattr(reference, "kinds", ())
+    announce(Outcome("late", 0, "", 0, case, kinds))
     start = time.perf_counter()
     try:
         value = getattr(hpinv.parse(text), function)(*([] if x is None else [x]), **options)
     except Exception as error:
         verdict = {hpinv.ConvergenceError: "refused", hpinv.InputError: "REJECTED"}.get(type(error), "CRASHED")
-        return Outcome(verdict, time.perf_counter() - start, "", 0, f"{case}: {error!r:.600}")
+        return Outcome(verdict, time.perf_counter() - start, "", 0, f"{case}: {error!r:.600}", kinds)
     seconds = time.perf_counter() - start
+    announce(None)
     try:
         with mp.workdps(digits + 40):
             miss, size = _miss(reference, function, x, value, digits)
@@ -135,13 +152,17 @@ def run_case(seed, laws="composed", most_digits=100, announce=lambda case: None)
             excess = miss - size * mpf(10) ** (-digits - 10)
             share = 0.0 if not excess > 0 else float(excess / value.error) if value.error else float("inf")
     except (ArithmeticError, mpmath.libmp.NoConvergence) as error:
-        return Outcome("unjudged", seconds, value.method, 0, f"{case}: {error}")
+        return Outcome("unjudged", seconds, value.method, 0, f"{case}: {error}", kinds)
     verdict = "OVERCONFIDENT" if verdict == "right" and share > 1 else verdict
-    return Outcome(verdict, seconds, value.method, share, f"{case} = {value}")
+    return Outcome(
+        verdict, seconds, value.method, share, f"{case} = {value}" + f", for {reference}" * bool(kinds), kinds
+    )
 
 
 def _miss(reference, function, x, value, digits):
     """The absolute error and the size of the truth."""
+    if hasattr(reference, "miss"):
+        return reference.miss(value)
     if isinstance(reference, Constants | _Lattice | applied.Known):
         truth = reference.truth(function, x, digits)
         return 0 if value == truth else abs(value - truth), abs(truth) if mp.isfinite(truth) else 0
@@ -159,10 +180,37 @@ def _miss(reference, function, x, value, digits):
 
 
 def _report(seed, laws, pipe):
-    pipe.send(run_case(seed, laws, announce=pipe.send))
+    pipe.send(("done", run_case(seed, laws, announce=lambda outcome: pipe.send(("asking", outcome)))))
 
 
-def outcomes(seeds, laws, jobs, patience):
+@dataclass
+class _Running:
+    worker: multiprocessing.Process
+    outcome: Outcome  # what is known of the case
+    start: float
+    asked: float = math.inf  # since when hpinv has been at work
+
+    def stopped(self, patience, limit):
+        now = time.monotonic()
+        if now > self.asked + limit:
+            return self.outcome._replace(seconds=limit)
+        return self.crashed("hung", patience) if now > self.start + patience else None
+
+    def crashed(self, cause, seconds):
+        return self.outcome._replace(verdict="CRASHED", seconds=seconds, case=f"{self.outcome.case}: {cause}")
+
+    def received(self, receiver):
+        try:
+            stage, outcome = receiver.recv()
+        except EOFError:
+            return self.crashed("the process died", 0)
+        if stage == "done":
+            return outcome
+        self.outcome, self.asked = (outcome, time.monotonic()) if outcome else (self.outcome, math.inf)
+        return None
+
+
+def outcomes(seeds, laws, jobs, patience, limit=math.inf):
     """Each case has a process of its own, so that one that aborts or hangs is counted."""
     waiting, running = list(seeds)[::-1], {}
     while waiting or running:
@@ -171,22 +219,26 @@ def outcomes(seeds, laws, jobs, patience):
             worker = multiprocessing.Process(target=_report, args=(waiting[-1], laws, sender))
             worker.start()
             sender.close()
-            running[receiver] = [worker, time.monotonic(), f"seed {waiting.pop()}"]
-        ready = multiprocessing.connection.wait(running, timeout=1)
-        for receiver, (worker, start, case) in list(running.items()):
-            if receiver not in ready and time.monotonic() < start + patience:
-                continue
-            try:
-                message = receiver.recv() if receiver in ready else Outcome("CRASHED", patience, "", 0, f"{case}: hung")
-            except EOFError:
-                message = Outcome("CRASHED", 0, "", 0, f"{case}: the process died")
-            if isinstance(message, str):
-                running[receiver][2] = message
-                continue
-            worker.kill()
-            worker.join()
-            del running[receiver]
-            yield message
+            running[receiver] = _Running(worker, Outcome("", 0, "", 0, f"seed {waiting.pop()}"), time.monotonic())
+        ready = multiprocessing.connection.wait(running, timeout=0.2)
+        for receiver, case in list(running.items()):
+            if outcome := case.received(receiver) if receiver in ready else case.stopped(patience, limit):
+                case.worker.kill()
+                case.worker.join()
+                del running[receiver]
+                yield outcome
+
+
+def _print_kinds(found):
+    """A case is in the row of each of its kinds, and in that of the kind's family."""
+    rows = defaultdict(Counter)
+    for outcome in found:
+        for kind in {name for kind in outcome.kinds for name in (kind, kind.partition("/")[0])} - {"ask", "kernel"}:
+            rows[kind][outcome.verdict] += 1
+    if rows:
+        print(" " * 22, *(name.lower() for name in VERDICTS))
+    for kind, counts in sorted(rows.items()):
+        print(f"{kind:22}", *(f"{counts[name]:{len(name)}}" for name in VERDICTS))
 
 
 def main():
@@ -197,10 +249,13 @@ def main():
     parser.add_argument("--jobs", type=int, default=1)
     parser.add_argument("--slow", type=float, default=10, help="list cases that take more seconds than this")
     parser.add_argument("--patience", type=float, default=300, help="seconds for a case and its reference")
+    parser.add_argument("--limit", type=float, default=math.inf, help="seconds for hpinv, after which a case is late")
     args = parser.parse_args()
+    if args.laws == "shaped":
+        draw_shaped(0, 4)  # loads numpy and scipy once for all cases
     hpinv.parse("from_levy(exp(-u)) + from_exponent(log(1 + sqrt(s)))").sf(1)  # loads sympy once for all cases
     found = []
-    for outcome in outcomes(range(args.seed, args.seed + args.cases), args.laws, args.jobs, args.patience):
+    for outcome in outcomes(range(args.seed, args.seed + args.cases), args.laws, args.jobs, args.patience, args.limit):
         found.append(outcome)
         if outcome.verdict != "right" or outcome.seconds > args.slow:
             print(
@@ -208,11 +263,12 @@ def main():
                 flush=True,
             )
     counts, times = Counter(outcome.verdict for outcome in found), [outcome.seconds for outcome in found]
-    print(", ".join(f"{counts[name]} {name.lower()}" for name in ("right", "refused", *FAULTS, "unjudged")))
+    _print_kinds(found)
+    print(", ".join(f"{counts[name]} {name.lower()}" for name in VERDICTS))
     print("by route:", dict(Counter(outcome.method for outcome in found if outcome.verdict == "right")))
     print(f"largest true error over reported error: {max(outcome.share for outcome in found):.2g}")
     print(f"seconds: median {statistics.median(times):.3f}, slowest {max(times):.1f}")
-    return int(any(counts[name] for name in FAULTS) or counts["refused"] >= len(found) / 100)
+    return int(any(counts[name] for name in FAULTS) or counts["refused"] + counts["late"] >= len(found) / 100)
 
 
 if __name__ == "__main__":
