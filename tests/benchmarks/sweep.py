@@ -233,7 +233,8 @@ def _print_kinds(found):
     """A case is in the row of each of its kinds, and in that of the kind's family."""
     rows = defaultdict(Counter)
     for outcome in found:
-        for kind in {name for kind in outcome.kinds for name in (kind, kind.partition("/")[0])} - {"ask", "kernel"}:
+        families = {kind.partition("/")[0] for kind in outcome.kinds} - {"ask", "kernel"}
+        for kind in families.union(outcome.kinds):
             rows[kind][outcome.verdict] += 1
     if rows:
         print(" " * 22, *(name.lower() for name in VERDICTS))

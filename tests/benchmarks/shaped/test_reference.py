@@ -1,0 +1,61 @@
+"""The references of the shaped sweep against closed forms: each is within its own error, and that error is small."""
+
+import math
+
+import pytest
+from mpmath import mp, mpf
+
+pytest.importorskip("scipy")
+
+from tests.benchmarks.shaped import cases, reference  # noqa: E402
+from tests.benchmarks.shaped.panels import Measure  # noqa: E402
+from tests.benchmarks.shaped.reference import POISSON, Driver  # noqa: E402
+
+
+@pytest.fixture(autouse=True)
+def thirty_digits():
+    with mp.workdps(30):
+        yield
+
+
+def check(estimate, truth, digits):
+    assert abs(estimate.value - truth) <= estimate.error and estimate.digits >= digits
+
+
+def test_a_periodic_gate():
+    measure = Measure("exp(-t)*Max(0, sin(t))", "1", 0, 75, 1, switches=("sin(t)",), frequency=1)
+    check(reference.cumulant(measure, POISSON, 1), (mp.coth(mp.pi / 2) + 1) / 4, 12)
+
+
+def test_a_wave_on_a_heavy_tail():
+    measure = Measure("u", "(1 + cos(3*u))/u^(3/2)", 0, math.inf, 1, frequency=3, average=("1/u^(3/2)", 3))
+    s = mpf(1) / 64
+    truth = 2 * mp.sqrt(mp.pi) * (mp.sqrt(s) + (mp.sqrt(s - 3j) - mp.sqrt(-3j)).real)
+    check(reference.exponent(measure, POISSON, float(s)), truth, 12)
+
+
+def test_the_atom_of_a_kernel_with_a_gate():
+    measure = Measure("Max(0, sin(t))", "1/8", 0, 12, 1, switches=("sin(t)",), frequency=1)
+    check(reference.atom(measure, measure.jump), mp.exp(-mp.pi / 4), 12)
+
+
+def test_a_stable_law_from_a_kernel():
+    estimate = reference.distribution(Measure("1/t^2", "1", 0, math.inf, 1), POISSON, "sf", 3.0, 9)
+    check(estimate, mp.erf(mp.sqrt(mp.pi / 12)), 9)
+
+
+@pytest.mark.parametrize(("x", "digits"), [(1.5, 8), (1.0625, 8), (1 + 2.0**-10, 1), (1 + 2.0**-20, 1)])
+def test_the_dickman_density_towards_its_kink(x, digits):
+    estimate = reference.distribution(Measure("u", "1/u", 0, 1, 0.25), POISSON, "pdf", x, 12)
+    check(estimate, mp.exp(-mp.euler) * (1 - mp.log(x)), digits)
+
+
+def test_a_driver_of_exponential_jumps_gives_a_gamma_law():
+    driver = Driver("", lambda z: 3 * z / (1 + z), lambda n: 3 * math.factorial(n))
+    measure = Measure("exp(-t)", "1", 0, 75, 1)
+    check(reference.distribution(measure, driver, "pdf", 2.0, 9), 2 * mp.exp(-2), 9)
+    check(reference.moment(measure, driver, 3), 60, 12)
+
+
+def test_the_draws_have_references():
+    assert all(cases.draw(seed, 12)[1].estimate.digits >= cases.FEWEST_DIGITS for seed in range(40))
