@@ -268,7 +268,9 @@ def main():
     print(", ".join(f"{counts[name]} {name.lower()}" for name in VERDICTS))
     print("by route:", dict(Counter(outcome.method for outcome in found if outcome.verdict == "right")))
     print(f"largest true error over reported error: {max(outcome.share for outcome in found):.2g}")
-    print(f"seconds: median {statistics.median(times):.3f}, slowest {max(times):.1f}")
+    print(
+        f"seconds: median {statistics.median(times):.3f}, mean {statistics.mean(times):.2f}, slowest {max(times):.1f}"
+    )
     return int(any(counts[name] for name in FAULTS) or counts["refused"] + counts["late"] >= len(found) / 100)
 
 

@@ -78,5 +78,7 @@ def _distribution(rng, law, digits):
         mean, variance = (float(reference.cumulant(law.measure, law.driver, n).value) for n in (1, 2))
         near = mean + rng.uniform(-1.5, 3) * math.sqrt(variance)
         x = near if near > 0 else min(x, mean * rng.uniform(0.3, 1))
+    if law.measure.average:  # every period below a few times x needs its panels
+        x = min(x, rng.uniform(200, 2000) / law.measure.frequency)
     x = f"{x:.6g}"  # a round point could fall on an atom, where the Bromwich integral gives the middle of the jump
     return function, x, reference.distribution(law.measure, law.driver, function, float(x), digits)

@@ -17,7 +17,6 @@ _NAMES = {name: getattr(np, name) for name in ("exp", "log", "sqrt", "sin", "cos
     "Heaviside": lambda x: np.heaviside(x, 0.5),
     "Piecewise": lambda *pieces: reduce(lambda rest, piece: np.where(piece[1], piece[0], rest), pieces[::-1], np.nan),
 }
-_NEAREST, _FARTHEST = 1e-80, 1e60  # the draws keep 0.2 and 0.3 from the powers at which an integral diverges
 _MOST_PANELS = 40_000
 _gauss = cache(np.polynomial.legendre.leggauss)
 
@@ -79,8 +78,11 @@ class Rule:
 
     def _edges(self, waves_end):
         measure = self.measure
-        low, high = max(measure.low, -_FARTHEST), min(measure.high, _FARTHEST)
-        graded = np.geomspace(_NEAREST, _FARTHEST, 12 * self.order)
+        # The draws keep 0.26 from a power that diverges at 0, and 0.1 at infinity. The cuts move with the order, so
+        # that two rules differ by what is cut off.
+        nearest, farthest = 10.0 ** -(48 + self.order), 10.0 ** (150 + self.order)
+        low, high = max(measure.low, -farthest), min(measure.high, farthest)
+        graded = np.geomspace(nearest, farthest, 20 * self.order)
         parts = [[low, high], graded, -graded, measure.marks, measure.scale * np.arange(-8, 32) / 4]
         if measure.frequency:
             count = (waves_end - low) * measure.frequency / 4

@@ -34,6 +34,12 @@ def test_a_wave_on_a_heavy_tail():
     check(reference.exponent(measure, POISSON, float(s)), truth, 12)
 
 
+def test_the_heaviest_tail_and_the_strongest_pole():
+    for alpha in (0.1, 0.74):
+        measure = Measure("u", f"1/u^(1 + {alpha})", 0, math.inf, 1)
+        check(reference.exponent(measure, POISSON, 1.0), -mp.gamma(-alpha), 12)
+
+
 def test_the_atom_of_a_kernel_with_a_gate():
     measure = Measure("Max(0, sin(t))", "1/8", 0, 12, 1, switches=("sin(t)",), frequency=1)
     check(reference.atom(measure, measure.jump), mp.exp(-mp.pi / 4), 12)
