@@ -39,7 +39,7 @@ def draw(seed, most_digits):
     with mp.workdps(30):
         for _ in range(3):  # a point may be too near a kink, or too deep in a tail, for doubles
             try:
-                function, x, estimate = ask(rng, law, digits)
+                function, x, estimate = ask(rng, law)
             except ArithmeticError:
                 continue
             if estimate.digits >= FEWEST_DIGITS:
@@ -49,36 +49,40 @@ def draw(seed, most_digits):
     return law.text, Judge(estimate, (*law.kinds, f"ask/{asked}")), function, x, digits, None
 
 
-def _moment(rng, law, digits):
+def _moment(rng, law):
     function, n = rng.choice([("mean", 1)] * 3 + [("variance", 2), ("cumulant", 0), ("moment", 0)])
     order = n or rng.randint(2, 4)
     if order >= law.moments and law.diverges and rng.random() < 0.3:
         estimate = Estimate(mp.inf, mpf(0))
     elif order > law.moments - 0.3:
-        return _exponent(rng, law, digits)
+        return _exponent(rng, law)
     else:
         estimate = (reference.moment if function == "moment" else reference.cumulant)(law.measure, law.driver, order)
     return function, None if n else order, estimate
 
 
-def _exponent(rng, law, digits):
+def _exponent(rng, law):
     scale = law.measure.scale if law.measure.jump == "u" else 1
     s = f"{10 ** rng.uniform(-2, 1.5) / scale:.2g}"
     return "laplace_exponent", s, reference.exponent(law.measure, law.driver, float(s))
 
 
-def _atom(rng, law, digits):
+def _atom(rng, law):
     return "atom", None, reference.atom(law.measure, law.alive)
 
 
-def _distribution(rng, law, digits):
+def _distribution(rng, law):
     function = rng.choice(["cdf", "sf", "pdf"] if law.has_density else ["cdf", "sf"])
     x = reference.typical(law.measure, law.driver) * 10 ** rng.uniform(-0.3, 0.9)
     if law.moments > 2.3:
         mean, variance = (float(reference.cumulant(law.measure, law.driver, n).value) for n in (1, 2))
         near = mean + rng.uniform(-1.5, 3) * math.sqrt(variance)
         x = near if near > 0 else min(x, mean * rng.uniform(0.3, 1))
+    if not law.has_density:
+        mean, variance = (reference.cumulant(law.measure, law.driver, n).value for n in (1, 2))
+        if x > 20 * variance / mean:  # the atoms near x could be too dense for the inversion to notice them
+            return _exponent(rng, law)
     if law.measure.average:  # every period below a few times x needs its panels
-        x = min(x, rng.uniform(200, 2000) / law.measure.frequency)
+        x = min(x, rng.uniform(200, 1500) / law.measure.frequency)
     x = f"{x:.6g}"  # a round point could fall on an atom, where the Bromwich integral gives the middle of the jump
-    return function, x, reference.distribution(law.measure, law.driver, function, float(x), digits)
+    return function, x, reference.distribution(law.measure, law.driver, function, float(x))

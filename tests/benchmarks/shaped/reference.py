@@ -77,16 +77,20 @@ def typical(measure, driver):
     return math.exp(-high)
 
 
-def distribution(measure, driver, function, x, digits):
+def distribution(measure, driver, function, x):
     """The Bromwich integral by the trapezoidal rule, under a smooth filter.
 
     The filter makes the sum local: it converges like a Gaussian in the number of terms times the distance from x to the
     nearest kink. The error is from shorter filters, and from a second sum with another period, line and rule.
+
+    A wave in a Lévy density puts peaks into the transform, at the multiples of its frequency. The filters would agree
+    if all the peaks lay past them, so the sum goes on to four times that frequency.
     """
-    for terms in (256, 1024, 4096) if driver is POISSON else (256, 1024):
-        first = _bromwich(measure, driver, function, x, terms, 4, 20)
-        if first.digits >= digits or first.error < 1e-11 / (x if function == "pdf" else 1):
-            break
+    radians = x * measure.frequency if measure.jump == "u" else 0
+    if radians > 6000:
+        raise ArithmeticError("too many periods lie below x")
+    terms = 16384 if radians > 1500 else 4096
+    first = _bromwich(measure, driver, function, x, terms, 4, 20)
     second = _bromwich(measure, driver, function, x, terms, 4.7, 23)
     return Estimate(first.value, max(first.error, 5 * abs(first.value - second.value)))
 
@@ -108,7 +112,7 @@ def _bromwich(measure, driver, function, x, terms, periods, order):
     series[0] /= 2
     filters = [special.erfc(12 * (np.arange(terms) / (share * terms) - 0.5)) / 2 for share in (1, 0.8, 0.65, 0.5)]
     value, *shorter = (series.real @ weights for weights in filters)
-    rounding = 1e-15 * np.linalg.norm(series * filters[0] * (size + np.abs(s * x)))
+    rounding = 4e-15 * np.linalg.norm(series * filters[0] * (size + np.abs(s * x)))
     error = 5 * max(abs(value - other) for other in shorter) + rounding + _ROUNDING * (abs(value) + (function != "pdf"))
     if not np.isfinite(error):
         raise ArithmeticError("the transform overflows")

@@ -46,20 +46,34 @@ def test_the_atom_of_a_kernel_with_a_gate():
 
 
 def test_a_stable_law_from_a_kernel():
-    estimate = reference.distribution(Measure("1/t^2", "1", 0, math.inf, 1), POISSON, "sf", 3.0, 9)
+    estimate = reference.distribution(Measure("1/t^2", "1", 0, math.inf, 1), POISSON, "sf", 3.0)
     check(estimate, mp.erf(mp.sqrt(mp.pi / 12)), 9)
 
 
 @pytest.mark.parametrize(("x", "digits"), [(1.5, 8), (1.0625, 8), (1 + 2.0**-10, 1), (1 + 2.0**-20, 1)])
 def test_the_dickman_density_towards_its_kink(x, digits):
-    estimate = reference.distribution(Measure("u", "1/u", 0, 1, 0.25), POISSON, "pdf", x, 12)
+    estimate = reference.distribution(Measure("u", "1/u", 0, 1, 0.25), POISSON, "pdf", x)
     check(estimate, mp.exp(-mp.euler) * (1 - mp.log(x)), digits)
+
+
+def test_the_ripples_of_a_wave_far_out():
+    """The truth is a sum of residues, at the three poles of φ."""
+    x, w = 12, 40
+    measure = Measure("u", f"exp(-u/4)*(1 + cos({w}*u))/20", 0, 300, 4, frequency=w)
+
+    def transform(z):
+        return mp.exp(z * x) * mp.exp((1 / z + z / (z * z + w * w)) / 20)
+
+    circle = [mp.expjpi(mpf(k) / 32) / 8 for k in range(64)]
+    residues = mp.fsum(transform(pole + z) * z for pole in (0, 1j * w, -1j * w) for z in circle).real / 64
+    truth = residues * mp.exp(-x / 4 - (4 + mpf(4) / (1 + 16 * w * w)) / 20)
+    check(reference.distribution(measure, POISSON, "pdf", x), truth, 8)
 
 
 def test_a_driver_of_exponential_jumps_gives_a_gamma_law():
     driver = Driver("", lambda z: 3 * z / (1 + z), lambda n: 3 * math.factorial(n))
     measure = Measure("exp(-t)", "1", 0, 75, 1)
-    check(reference.distribution(measure, driver, "pdf", 2.0, 9), 2 * mp.exp(-2), 9)
+    check(reference.distribution(measure, driver, "pdf", 2.0), 2 * mp.exp(-2), 9)
     check(reference.moment(measure, driver, 3), 60, 12)
 
 
