@@ -91,7 +91,7 @@ def distribution(measure, driver, function, x):
         raise ArithmeticError("too many periods lie below x")
     terms = 16384 if radians > 1500 else 4096
     first = _bromwich(measure, driver, function, x, terms, 4, 20)
-    second = _bromwich(measure, driver, function, x, terms, 4.7, 23)
+    second = _bromwich(measure, driver, function, x, terms, 4.75, 23)
     return Estimate(first.value, max(first.error, 5 * abs(first.value - second.value)))
 
 
@@ -107,12 +107,13 @@ def _bromwich(measure, driver, function, x, terms, periods, order):
         phi, size = _poisson_exponents(*rule.nodes(), s, reach)
     else:
         phi = _driven_exponents(*rule.nodes(), s, driver)
-        size = np.abs(phi)
-    series = np.exp(s * x - phi) * (1 if function == "pdf" else 1 / s) * 2 / period
+        size = 8 * np.abs(phi)  # the interpolation adds its rounding
+    phase = 2 * np.pi * (np.arange(terms) % periods) / periods  # Im(s)·x, without the rounding of its whole turns
+    series = np.exp(line * x + 1j * phase - phi) * (1 if function == "pdf" else 1 / s) * 2 / period
     series[0] /= 2
     filters = [special.erfc(12 * (np.arange(terms) / (share * terms) - 0.5)) / 2 for share in (1, 0.8, 0.65, 0.5)]
     value, *shorter = (series.real @ weights for weights in filters)
-    rounding = 4e-15 * np.linalg.norm(series * filters[0] * (size + np.abs(s * x)))
+    rounding = 4e-15 * np.linalg.norm(series * filters[0] * (size + 1))
     error = 5 * max(abs(value - other) for other in shorter) + rounding + _ROUNDING * (abs(value) + (function != "pdf"))
     if not np.isfinite(error):
         raise ArithmeticError("the transform overflows")

@@ -67,7 +67,7 @@ def test_the_ripples_of_a_wave_far_out():
     circle = [mp.expjpi(mpf(k) / 32) / 8 for k in range(64)]
     residues = mp.fsum(transform(pole + z) * z for pole in (0, 1j * w, -1j * w) for z in circle).real / 64
     truth = residues * mp.exp(-x / 4 - (4 + mpf(4) / (1 + 16 * w * w)) / 20)
-    check(reference.distribution(measure, POISSON, "pdf", x), truth, 8)
+    check(reference.distribution(measure, POISSON, "pdf", x), truth, 6)
 
 
 def test_a_driver_of_exponential_jumps_gives_a_gamma_law():
