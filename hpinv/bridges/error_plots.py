@@ -7,7 +7,7 @@ from collections.abc import Sequence
 from typing import Any
 
 from .optional import require
-from .plots import axes
+from .plots import axes, literal
 
 _LOOKS = (("pass", "o", "tab:blue"), ("fail", "x", "tab:red"), ("undecided", "s", "tab:gray"))
 _WIDE = 100  # the ratio of its ends from which an axis is logarithmic
@@ -24,7 +24,7 @@ def plot_report(rows: Sequence[Any], rtol: float, title: str, names: Sequence[st
     inputs[names[-1]] = [row.x for row in rows]
     if len(inputs) == 1:
         _errors(ax, rows, rtol, names[-1], inputs[names[-1]])
-        ax.set_title(title)
+        ax.set_title(literal(title))
         ax.legend()
         return ax
     if has_panels:
@@ -39,7 +39,7 @@ def plot_report(rows: Sequence[Any], rtol: float, title: str, names: Sequence[st
             panel.set_ylabel("")
     first, second = list(inputs)[:2]
     _map(ax, rows, rtol, {name: inputs[name] for name in ((second, first) if len(inputs) == 2 else (first, second))})
-    ax.set_title(title)
+    ax.set_title(literal(title))
     return ax
 
 
@@ -61,7 +61,7 @@ def _errors(ax: Any, rows: Sequence[Any], rtol: float, name: str, column: list[f
     if rtol:
         ax.axhline(rtol, color="black", linestyle="--", linewidth=1, label=f"rtol = {rtol:g}")
     _scale(ax, "x", column)
-    ax.set(yscale="log", ylim=(bottom, top), xlabel=name, ylabel="relative error")
+    ax.set(yscale="log", ylim=(bottom, top), xlabel=literal(name), ylabel="relative error")
 
 
 def _map(ax: Any, rows: Sequence[Any], rtol: float, inputs: dict[str, list[float]]) -> None:
@@ -78,7 +78,7 @@ def _map(ax: Any, rows: Sequence[Any], rtol: float, inputs: dict[str, list[float
     (x_name, across), (y_name, up) = inputs.items()
     _scale(ax, "x", across)
     _scale(ax, "y", up)
-    ax.set(xlabel=x_name, ylabel=y_name)
+    ax.set(xlabel=literal(x_name), ylabel=literal(y_name))
     colours = require("matplotlib.cm", "plot", "plotting").ScalarMappable(shades, "turbo")
     ax.figure.colorbar(colours, cax=ax.inset_axes((1.02, 0, 0.025, 1)), label="relative error")
     ax.legend()

@@ -34,6 +34,11 @@ def axes(ax: Any = None) -> Any:
     return ax or require("matplotlib.pyplot", "plot", "plotting").subplots(layout="constrained")[1]
 
 
+def literal(text: str) -> str:
+    """A name as matplotlib shows it letter for letter. Between dollar signs it would be read as TeX."""
+    return "".join(letter if letter.isprintable() else " " for letter in text).replace("$", r"\$")
+
+
 def plot_law(
     law: Any,
     function: str,
@@ -66,7 +71,7 @@ def plot_law(
             f"{missing} of {len(points)} points did not converge, and are left out", ConvergenceWarning, stacklevel=3
         )
     ax = axes(ax)
-    title = law._title if len(law._title) <= 60 else law._title[:57] + "..."
+    title = literal(law._title if len(law._title) <= 60 else law._title[:57] + "...")
     is_first = not ax.lines
     look = {"marker": "o", "markersize": 4, "linestyle": ""} if has_stems else {}
     look = normalize_kwargs({"drawstyle": "steps-post"} if has_steps else look) | normalize_kwargs(style)

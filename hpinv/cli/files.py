@@ -12,6 +12,7 @@ from pathlib import Path
 from typing import Any
 
 from ..bridges.optional import require
+from ..files.decoding import writing_to
 from ..files.results.reader import column_names, read_results
 from ..files.table.rows import Case
 from ..laws.law import Law
@@ -126,7 +127,7 @@ def check(arguments: Namespace) -> int:
         )
     print(report.summary(None) if arguments.all else report)
     if axes:
-        report._draw(axes, has_panels=True).figure.savefig(arguments.plot, dpi=150)
+        _save(report._draw(axes, has_panels=True).figure, arguments.plot)
     return status.SUCCESS if report.passed else status.DIFFERENCES if report.failed else status.NOT_REACHED
 
 
@@ -135,10 +136,16 @@ def plot(arguments: Namespace) -> int:
     law, axes = parse(arguments.law), _axes(None if is_piped else arguments.output)
     law.plot(arguments.function, arguments.start, arguments.stop, points=arguments.points, log=arguments.log, ax=axes)
     if is_piped:
-        axes.figure.savefig(sys.stdout.buffer, dpi=150, format="png")
+        with writing_to("standard output"):
+            axes.figure.savefig(sys.stdout.buffer, dpi=150, format="png")
     else:
-        axes.figure.savefig(arguments.output, dpi=150)
+        _save(axes.figure, arguments.output)
     return status.NOT_REACHED if any(y != y for y in axes.lines[0].get_ydata()) else status.SUCCESS
+
+
+def _save(figure: Any, path: str) -> None:
+    with writing_to(path):
+        figure.savefig(path, dpi=150)
 
 
 def _axes(path: str | None) -> Any:

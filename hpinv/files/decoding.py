@@ -1,12 +1,16 @@
-"""Bytes to text, however the file was saved."""
+"""Paths, and bytes to text, however the file was saved."""
 
 from __future__ import annotations
 
 import codecs
 import os
 import sys
+from collections import Counter
+from collections.abc import Iterator
+from contextlib import contextmanager
+from typing import Any
 
-from ..numerics.errors import InputError
+from ..numerics.errors import InputError, shown
 
 _MARKS = (
     (codecs.BOM_UTF32_LE, "utf-32"),
@@ -23,12 +27,37 @@ _BINARY = {
 }
 
 
+def require_path(path: Any, name: str) -> None:
+    if not isinstance(path, str | bytes | os.PathLike) or "\0" in os.fsdecode(path):
+        raise InputError(f"{name} must be the path of a file, not {shown(path)}")
+
+
+@contextmanager
+def writing_to(path: str | os.PathLike[str]) -> Iterator[None]:
+    """The system's own error for a full disk names no file."""
+    try:
+        yield
+    except BrokenPipeError:
+        raise
+    except OSError as error:
+        raise InputError(f"{os.fspath(path)} cannot be written: {error.strerror or error}") from None
+
+
+def json_object(pairs: list[tuple[str, Any]]) -> dict[str, Any]:
+    """A hook for `json`, which by itself drops all but the last entry under a key."""
+    found = dict(pairs)
+    if len(found) < len(pairs):
+        raise InputError(f"an object has the key {shown(Counter(key for key, _ in pairs).most_common(1)[0][0])} twice")
+    return found
+
+
 def read_text(path: str | os.PathLike[str]) -> str:
     return decoded(read_bytes(path), "standard input" if path == "-" else os.fspath(path))
 
 
 def read_bytes(path: str | os.PathLike[str]) -> bytes:
     """The content of a file, or of standard input for "-"."""
+    require_path(path, "what is to be read")
     try:
         if path == "-":
             return sys.stdin.buffer.read()

@@ -91,8 +91,9 @@ def _as_array(values: Any) -> Any:
     numpy = sys.modules["numpy"]
     if isinstance(values, numpy.ndarray):
         return values if hasattr(values, "mask") else numpy.asarray(values)
-    # As objects, whole numbers stay exact beside floats and missing values.
-    return values.to_numpy(dtype=object) if hasattr(values, "iloc") else numpy.asarray(values)
+    # As objects, whole numbers stay exact beside floats and missing values. A column of floats keeps their type.
+    is_float = isinstance(dtype := getattr(values, "dtype", None), numpy.dtype) and dtype.kind == "f"
+    return values.to_numpy(dtype=object) if hasattr(values, "iloc") and not is_float else numpy.asarray(values)
 
 
 def _entries(array: Any) -> list[Any]:

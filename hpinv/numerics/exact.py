@@ -46,7 +46,13 @@ def plain_number(value: Any, name: str) -> Fraction | float | None:
         return None
     if isinstance(value, numbers.Rational):
         return Fraction(int(value.numerator), int(value.denominator))
-    if not (hasattr(value, "_mpf_") or isinstance(value, numbers.Real | Decimal)):
+    if hasattr(value, "_mpi_"):  # mpmath's intervals claim to be real numbers
+        low, high = value._mpi_
+        if low != high:
+            raise InputError(f"{name} must be one number, not the interval {shown(value)}; its .mid is one")
+        value = mpmath.mp.make_mpf(low)
+    has_ratio = isinstance(value, numbers.Real | Decimal) and hasattr(value, "as_integer_ratio")
+    if not (hasattr(value, "_mpf_") or has_ratio):
         return None
     if value.is_nan() if isinstance(value, Decimal) else value != value:
         raise InputError(f"{name} must be a number, not NaN")

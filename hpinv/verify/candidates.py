@@ -2,9 +2,8 @@
 
 from __future__ import annotations
 
-import inspect
 import os
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Mapping
 from typing import Any
 
 from ..files.results.arrays import from_columns
@@ -99,25 +98,3 @@ def _with_values(candidate: Any, cases: list[Case]) -> list[Entry]:
         counted = "points" if len(cases[0]) == 1 else "combinations of parameters and points"
         raise InputError(f"the candidate has {len(values)} values for {len(cases)} {counted}")
     return [Entry(f"point {i}", case[0], value, case[1:]) for i, (case, value) in enumerate(zip(cases, values), 1)]
-
-
-def require_keywords(candidate: Any, names: Sequence[str]) -> None:
-    """A function that cannot take the parameters would fail at every point, and only after all the work."""
-    if not names or not callable(candidate):
-        return
-    try:
-        signature = inspect.signature(candidate)
-    except (TypeError, ValueError):  # compiled code may not tell
-        return
-    try:
-        signature.bind(0.0, **dict.fromkeys(names))
-    except TypeError as error:
-        call = ", ".join(f"{name}=..." for name in names)
-        raise InputError(f"the candidate cannot be called as candidate(x, {call}): {error}") from None
-
-
-def called(candidate: Callable[..., Any], names: Sequence[str], case: Sequence[Any]) -> Any:
-    try:
-        return candidate(case[0], **dict(zip(names, case[1:])))
-    except Exception as error:  # whatever the code under test raises is its result
-        return error

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import os
+import warnings
 from collections.abc import Mapping
 from concurrent.futures import Executor
 from typing import Any
@@ -17,13 +18,14 @@ from ..laws.parse import as_law
 from ..laws.request import OF_A_LEVEL, checked_function, checked_route, probability, serves
 from ..numerics.errors import InputError, shown
 from ..numerics.exact import MAX_DIGITS, whole_number
-from .candidates import called, gathered, require_keywords
+from .calls import called, require_keywords, require_reached
+from .candidates import gathered
 from .grids import label
 from .regions import regions_of
 from .report import Report, input_names
 from .settings import checked_grid, double_case, free_parameters, require_in_range
 from .tables import tabulate
-from .verdict import Tolerance, judge
+from .verdict import Tolerance, formats_of, judge
 
 
 def check(
@@ -72,11 +74,15 @@ def check(
     digits = tolerance.usual_digits if digits is None else whole_number(digits, "digits", least, MAX_DIGITS)
     stored, method, grid = _stored(law, reference), checked_route(method), checked_grid(law, parameters)
     unset = tuple(name for name in free_parameters(law) if name not in grid)
-    wanted = Wanted(function, x_column, value_column, decimal, unset, tuple(grid), column_names(columns))
+    wanted = Wanted(function, x_column, value_column, decimal, unset, tuple(grid), column_names(columns)).checked()
     results, names = gathered(law, candidate, points, wanted, grid, stored), (*unset, *grid)
     cases = [_case(entry, names, function, doubles and not results.is_exact) for entry in results.entries]
     require_in_range(law, names, cases, [entry.place for entry in results.entries] if unset else ())
-    require_keywords(candidate, names)
+    values = [entry.value for entry in results.entries]
+    if callable(candidate):
+        require_keywords(candidate, names)
+        values = [called(candidate, names, [*map(float, case)] if doubles else case) for case in cases]
+        require_reached(candidate, names, values)
     known = {
         row._case(names): value
         for row in stored or ()
@@ -85,12 +91,10 @@ def check(
     if missing := [case for case in cases if case not in known]:
         made = tabulate(law, function, names, missing, digits=digits, method=method, jobs=jobs, executor=executor)
         known |= zip(missing, made[function])
-    rows = []
-    for case, entry in zip(cases, results.entries):
-        value = (
-            called(candidate, names, [*map(float, case)] if doubles else case) if callable(candidate) else entry.value
-        )
-        rows.append(judge(label(case[0]), value, known[case], tolerance, tuple(zip(names, map(label, case[1:])))))
+    rows = [
+        judge(label(case[0]), value, known[case], tolerance, tuple(zip(names, map(label, case[1:]))), kind)
+        for case, value, kind in zip(cases, values, formats_of(values, tolerance, results.is_text))
+    ]
     notes = [*results.notes, *[f"the file is a table of {results.law}"] * (results.law not in (None, repr(law)))]
     regions = regions_of(input_names(function, list(names)), rows) if names else ()
     return Report(repr(law), function, float(tolerance.relative), tuple(rows), tuple(notes), law._title, regions)
@@ -99,14 +103,21 @@ def check(
 def assert_close(
     law: Law | str, function: str, candidate: Any, points: Any = None, *, rtol: Number = 1e-12, **options: Any
 ) -> None:
-    """Raise `AssertionError`, with the worst points, unless `check` passes. `options` are those of `check`."""
+    """Raise `AssertionError`, with the worst points, unless `check` passes. `options` are those of `check`.
+
+    The notes that the command prints beside a pass, such as a title or a sheet that was passed over, are a warning.
+    """
     __tracebackhide__ = True  # pytest shows the caller's line
     report = check(law, function, candidate, points, rtol=rtol, **options)
     if not report.passed:
         raise AssertionError(report.summary())
+    if report.notes:
+        warnings.warn("; ".join(report.notes), stacklevel=2)
 
 
 def _stored(law: Law, reference: Any) -> Table | None:
+    if not isinstance(reference, Table | str | os.PathLike | None):
+        raise InputError(f"reference must be a table of hpinv's or the path of one, not {shown(reference)}")
     stored = reference if reference is None or isinstance(reference, Table) else read_table(reference)
     if stored is not None and stored.law != repr(law):
         raise InputError(f"the reference is a table of {shown(stored.law)}, not of {shown(law)}")

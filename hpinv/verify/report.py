@@ -87,7 +87,7 @@ class Report:
 
     @property
     def _title(self) -> str:
-        law = self.name or self.law
+        law = " ".join((self.name or self.law).splitlines())
         return f"{self.function} of {law if len(law) <= 60 else law[:57] + '...'}"
 
     @property

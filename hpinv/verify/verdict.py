@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import math
 import numbers
+from collections.abc import Sequence
 from dataclasses import dataclass
 from fractions import Fraction
 from typing import Any, Literal
@@ -14,8 +15,7 @@ from ..numerics.context import Real, ctx, exclusive, mag, octave, precision, rea
 from ..numerics.errors import InputError, Unreachable, shown
 from ..numerics.exact import MAX_DIGITS, decimal, is_sympy, plain_number
 from ..numerics.value import Value
-
-_SMALLEST = -1074  # the exponent of the least positive double
+from .formats import DOUBLE, UNBOUNDED, Format, exceeds_doubles, own_format
 
 Setting = tuple[tuple[str, float], ...]
 
@@ -67,8 +67,23 @@ class Tolerance:
         return min(MAX_DIGITS, max(20, self.least_digits + 4))
 
 
-def judge(x: float, candidate: Any, reference: Value, tolerance: Tolerance, setting: Setting = ()) -> Verdict:
-    """`candidate` may be an exception that the code under test raised."""
+def formats_of(values: Sequence[Any], tolerance: Tolerance, is_text: bool = False) -> list[Format]:
+    """A value with no type of its own counts as a double, unless the tolerance or another value rules doubles out."""
+    singles = [_single(value) for value in values]
+    own = [None if is_text else own_format(value) for value in singles]
+    is_wider = None in own and (
+        0 < tolerance.relative < Fraction(1, 2 ** (DOUBLE.bits + 1))
+        or any(found and (not found.bits or found.bits > DOUBLE.bits) for found in own)
+        or any(exceeds_doubles(value) for value, found in zip(singles, own) if not found)
+    )
+    return [found or (UNBOUNDED if is_wider else DOUBLE) for found in own]
+
+
+def judge(
+    x: float, candidate: Any, reference: Value, tolerance: Tolerance, setting: Setting = (), kind: Format | None = None
+) -> Verdict:
+    """`candidate` may be an exception that the code under test raised. `kind` is its format, if that is known."""
+    kind = kind or formats_of([candidate], tolerance)[0]
     if isinstance(candidate, Value) and not candidate.digits:
         candidate = math.nan
     with exclusive(), precision(4 * reference.precision + 128):
@@ -85,18 +100,20 @@ def judge(x: float, candidate: Any, reference: Value, tolerance: Tolerance, sett
         if not reference.converged:
             return verdict("undecided", math.nan, math.nan, "the reference did not converge")
         if ctx.isinf(got) or ctx.isinf(truth):
-            if got * truth > 0 and ctx.isinf(got) and mag(truth) > 1024:
-                return verdict("pass", 0, 0, "" if ctx.isinf(truth) else "the truth overflows a double")
+            if got * truth > 0 and ctx.isinf(got) and (ctx.isinf(truth) or (kind.bits and mag(truth) > kind.largest)):
+                return verdict("pass", 0, 0, "" if ctx.isinf(truth) else f"the truth overflows {kind.name}")
             return verdict("fail", math.inf, math.inf, "infinite" if ctx.isinf(got) else "the truth is infinite")
         miss = abs(got - truth)
         relative = miss / abs(truth) if truth else math.inf if miss else 0
-        ulps = miss / two_to(max(mag(truth) - 53, _SMALLEST))
+        ulps = miss / two_to(max(mag(truth) - DOUBLE.bits, DOUBLE.smallest))
         if got * truth < 0:
             return verdict("fail", relative, ulps, "wrong sign")
         if miss <= real(tolerance.relative) * abs(truth) + real(tolerance.absolute):
             return verdict("pass", relative, ulps)
-        if ulps < 1 and mag(truth) < _SMALLEST + 53 and (not got or float(got)):
-            return verdict("pass", 0, ulps, "the truth underflows a double")
+        if kind.bits and mag(truth) < kind.smallest + kind.bits:
+            step = two_to(kind.smallest)
+            if miss < step and (not got or 2 * abs(got) > step):
+                return verdict("pass", 0, ulps, f"the truth underflows {kind.name}")
         return verdict("fail", relative, ulps)
 
 
@@ -104,10 +121,9 @@ def as_real(candidate: Any) -> Real | str:
     """The number, or why there is none."""
     if isinstance(candidate, BaseException):
         return f"raised {shown(candidate, 60)}"
-    if is_container(candidate):
-        entries = listed(candidate, "the candidate's value")
-        candidate = entries[0] if len(entries) == 1 else None
-    candidate = unwrapped(candidate)
+    candidate = _single(candidate)
+    if hasattr(candidate, "_mpi_") and candidate._mpi_[0] != candidate._mpi_[1]:
+        return "an interval, not a number"
     if isinstance(candidate, numbers.Complex) and not isinstance(candidate, numbers.Real) and not candidate.imag:
         candidate = candidate.real
     if candidate is MASKED or type(candidate).__name__ == "NAType":
@@ -125,6 +141,14 @@ def as_real(candidate: Any) -> Real | str:
     if plain is None:
         return "not a real number"
     return real(plain) if isinstance(plain, Fraction) else ctx.mpf(plain)
+
+
+def _single(candidate: Any) -> Any:
+    """The one entry of a container, or None if it has more."""
+    if not is_container(candidate):
+        return unwrapped(candidate)
+    entries = listed(candidate, "the candidate's value")
+    return entries[0] if len(entries) == 1 else None
 
 
 def _of_sympy(candidate: Any) -> Real | str:

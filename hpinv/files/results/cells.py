@@ -13,7 +13,7 @@ from ...numerics.exact import decimal
 
 _MISSING = re.compile(
     r"[+-]?(?:na|n/a|nanq?|nan\(\w*\)|null|none|missing|indeterminate|<na>|1\.#(?:ind|qnan|snan)0*|\*{2,}"
-    r"|#(?:n/a|nv|[a-z]{3,8}(?:/0)?[!?]))"
+    r"|err:[0-9]{3}|#(?:nv|[^\W\d]/[^\W\d]!?|[¡¿]?[^\W\d]{3,16}(?:/0)?[!?]))"  # spreadsheets' errors, in any language
 )
 _INFINITE = re.compile(r"([+-]?)(?:inf|infinity|∞|1\.#inf0*)")
 _HEXADECIMAL = re.compile(r"[+-]?0x[0-9a-f]{1,20}(?:\.[0-9a-f]{0,20})?p[+-]?[0-9]{1,4}")
@@ -22,6 +22,10 @@ _FRACTION = re.compile(r"([+-]?[0-9]{1,1000})/([1-9][0-9]{0,1000})")
 _DECIMAL = re.compile(
     r"(?P<sign>[+-]?)(?P<body>[0-9]+(?:[.,][0-9]+)*\.?|[.,][0-9]+|[0-9]{1,3}(?:[ '’_][0-9]{3})+(?:[.,][0-9]+)?)"
     r"(?:``?[0-9.]*)?(?:(?:[edq]|\*\^|[*x×]10\^)(?P<decade>[+-]?[0-9]{1,6})|(?<=[0-9]{4})(?P<bare>[+-][0-9]{3}))?"
+)
+_DATE = re.compile(
+    r"(?<![0-9.])(?:[0-9]{4}([-/.])[0-9]{1,2}\1[0-9]{1,2}|[0-9]{1,2}([-/.])[0-9]{1,2}\2(?:[0-9]{4}|[0-9]{2})"
+    r"|[0-9]{1,2}:[0-9]{2}(?::[0-9]{2}(?:\.[0-9]+)?)?)(?![0-9])"
 )
 _GROUPED = {mark: re.compile(rf"[1-9][0-9]{{0,2}}(?:{re.escape(mark)}[0-9]{{3}})+") for mark in ".,"}
 _OTHER = {".": ",", ",": "."}
@@ -43,6 +47,17 @@ def is_number(cell: str) -> bool:
         return False
     text = _cleaned(cell)
     return any(pattern.fullmatch(text) for pattern in (_DECIMAL, _MISSING, _INFINITE, _HEXADECIMAL, _FRACTION))
+
+
+def resembles_number(cell: str) -> bool:
+    """Whether a cell is a number, or was meant as one: two that touch, an overflow, a formula. A date is not."""
+    text = _DATE.sub("", _cleaned(cell[:200]))
+    if is_number(text) or re.fullmatch(r"#{2,}|=[^=\s].*", text):
+        return True
+    figures, letters = sum(map(str.isdigit, text)), sum(map(str.isalpha, text))
+    if re.match(r"[\W_]*[0-9]", text):
+        return figures > letters or bool(re.match(r"[\W_]*[0-9]*[.,][0-9]", text))
+    return figures > max(letters, 7) and bool(re.search("[0-9][.,][0-9]", text))
 
 
 def marks(cell: str) -> set[str]:

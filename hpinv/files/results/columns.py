@@ -37,6 +37,18 @@ def names_the_values(names: Sequence[str], wanted: Wanted) -> bool:
     return not {*map(_key, names)}.isdisjoint([*usual, _key(given)] if isinstance(given, str) else usual)
 
 
+def names_points_and_values(names: Sequence[str], wanted: Wanted) -> bool:
+    given = [_key(wanted.x_column)] if isinstance(wanted.x_column, str) else []
+    has_points = not {*map(_key, names)}.isdisjoint([*_point_names(wanted.function), *given])
+    return has_points and names_the_values(names, wanted)
+
+
+def surely_names_columns(words: Sequence[str], wanted: Wanted) -> bool:
+    """Whether these words are names, as "sf x" are, and no phrase, as "Test points" and "Density values" are."""
+    letters = [name for name in _point_names(wanted.function) if len(name) == 1]
+    return any(word.strip() in letters for word in words) or names_points_and_values(words, wanted)
+
+
 def _point_names(function: str | None) -> tuple[str, ...]:
     if function in OF_A_LEVEL:
         return *_LEVEL_NAMES, "q", *_POINT_NAMES

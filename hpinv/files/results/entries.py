@@ -2,9 +2,11 @@
 
 from __future__ import annotations
 
+from numbers import Integral
 from typing import Any, NamedTuple
 
 from ...laws.parameters import Exact
+from ...numerics.errors import InputError, shown
 
 Column = str | int | None
 
@@ -22,6 +24,14 @@ class Wanted(NamedTuple):
     #: Names for the columns, in place of any header.
     columns: tuple[str, ...] = ()
 
+    def checked(self) -> Wanted:
+        if not isinstance(self.decimal, str | None) or self.decimal not in (None, ".", ","):
+            raise InputError(f"decimal must be '.' or ',', not {shown(self.decimal)}")
+        for name, column in (("x_column", self.x_column), ("value_column", self.value_column)):
+            if not isinstance(column, str | Integral | None):
+                raise InputError(f"{name} must be a name or a number from 1, not {shown(column)}")
+        return self
+
     @property
     def least_numbers(self) -> int:
         """How many a line must have, to be taken for the first row."""
@@ -38,9 +48,13 @@ class Entry(NamedTuple):
 
 
 class Results(NamedTuple):
-    """`notes` say what was passed over. What hpinv wrote itself `is_exact`, and a table names its `law`."""
+    """`notes` say what was passed over. What hpinv wrote itself `is_exact`, and a table names its `law`.
+
+    Values that were read from numerals are Fractions, whatever type computed them: they are `is_text`.
+    """
 
     entries: list[Entry]
     law: str | None
     notes: list[str]
     is_exact: bool = False
+    is_text: bool = False

@@ -19,6 +19,7 @@ Variables = Iterator[tuple[str, Any]]  # None stands for what is no array of num
 _HEADER = 128  # bytes
 _HDF5 = (b"\0\2IM", b"\2\0MI")  # its last four: version 2, in either byte order
 _COMPRESSED = 15  # the type of a data element
+_OBJECT = 17  # the class of a string, a table or a datetime
 _CHUNK = 1 << 14  # bytes that are inflated at a time, to at most a thousand times as many
 _DEEPEST = 8  # structs within structs
 
@@ -43,7 +44,8 @@ def from_mat(data: bytes, wanted: Wanted) -> Results:
 
 def _by_scipy(scipy_io: Any, data: bytes) -> Variables:
     if data.startswith(b"MATLAB"):
-        _measure(data)
+        data, objects = _without_objects(data)
+        yield from dict.fromkeys(objects).items()
     # A cell or struct array has room reserved for its declared shape, whatever follows.
     shapes = [shape for _, shape, kind in scipy_io.whosmat(io.BytesIO(data)) if kind in ("cell", "struct")]
     require_small(8 * sum(map(math.prod, shapes)))
@@ -52,17 +54,28 @@ def _by_scipy(scipy_io: Any, data: bytes) -> Variables:
             yield from _leaves(name, value, 0)
 
 
-def _measure(data: bytes) -> None:
-    """Each variable is deflated by itself, and does not declare its size."""
+def _without_objects(data: bytes) -> tuple[bytes, list[str]]:
+    """The file less its objects, which have no shape for scipy to list, and their names.
+
+    The rest is measured here: each variable is deflated by itself, and does not declare its size.
+    """
     order, place, total = "<" if data[_HEADER - 2 : _HEADER] == b"IM" else ">", _HEADER, 0
+    kept, names = [data[:_HEADER]], []
     while place + 8 <= len(data):
         kind, size = struct.unpack_from(f"{order}II", data, place)
-        body, place = memoryview(data)[place + 8 : place + 8 + size], place + 8 + size
-        inflater = zlib.decompressobj()
-        for start in range(0, len(body), _CHUNK):
-            chunk = body[start : start + _CHUNK]
-            total += len(inflater.decompress(chunk) if kind == _COMPRESSED else chunk)
+        element, place = data[place : place + 8 + size], place + 8 + size
+        inflater, head = zlib.decompressobj(), b"" if kind == _COMPRESSED else element[:_HEADER]
+        for start in range(8, len(element), _CHUNK):
+            chunk = element[start : start + _CHUNK]
+            chunk = inflater.decompress(chunk) if kind == _COMPRESSED else chunk
+            head, total = head or chunk[:_HEADER], total + len(chunk)
             require_small(total)
+        if len(head) < 32 or struct.unpack_from(f"{order}I", head, 16)[0] & 0xFF != _OBJECT:
+            kept.append(element)
+            continue
+        tag, length = struct.unpack_from(f"{order}II", head, 24)  # a name of up to four bytes shares its tag
+        names.append((head[28 : 28 + (tag >> 16)] if tag >> 16 else head[32 : 32 + length]).decode("latin-1"))
+    return b"".join([*kept, data[place:]]), names
 
 
 def _leaves(name: str, value: Any, depth: int) -> Variables:

@@ -9,16 +9,16 @@ from functools import partial
 from typing import Any
 
 from ...numerics.containers import listed
-from ...numerics.errors import InputError, shown
+from ...numerics.errors import InputError
 from ..decoding import decoded, read_bytes
-from ..table.reading import parse_table
+from ..table.reading import Contradiction, parse_table
 from ..table.rows import Table
 from . import matlab, numpy_files, workbook
-from .columns import is_known
 from .entries import Column, Entry, Results, Wanted
 from .json_rows import from_json, is_json
 from .lines import from_sheet
 from .packing import unpacked_zip
+from .remarks import commented_out
 from .sheets import read_sheet
 
 
@@ -31,21 +31,24 @@ def read_results(
     **more: Any,
 ) -> Results:
     """The points of a file and, if `function` is given, its values of that function. The arguments are of `Wanted`."""
-    if decimal not in (None, ".", ","):
-        raise InputError(f"decimal must be '.' or ',', not {shown(decimal)}")
-    wanted = Wanted(function, x_column, value_column, decimal, **more)
+    wanted = Wanted(function, x_column, value_column, decimal, **more).checked()
     data, source = read_bytes(path), os.fspath(path)
     if read := _binary_reader(data, source):
         return _named_in_errors(source, partial(read, data, wanted))
     text = decoded(data, "standard input" if path == "-" else source)
     try:
         stored = parse_table(text, source) if (x_column, value_column, wanted.columns) == (None, None, ()) else None
-    except InputError:
-        if text.lstrip().startswith("{") or not re.search(r"# format: [12]\b", text):
+    except InputError as error:
+        if (
+            isinstance(error, Contradiction)
+            or text.lstrip().startswith("{")
+            or not re.search(r"# format: [12]\b", text)
+        ):
             raise
         stored = None  # a spreadsheet has saved it in its own way
     if stored:
-        return from_table(stored, wanted, source)
+        left_out = [i for i, line in enumerate(text.splitlines(), 1) if re.match(r"# +[-+.0-9][^,]*,", line)]
+        return from_table(stored, wanted, source)._replace(notes=commented_out(left_out))
     return _named_in_errors(source, partial(_from_text, text, wanted))
 
 
@@ -104,4 +107,4 @@ def _from_text(text: str, wanted: Wanted) -> Results:
         return from_json(text, wanted)
     if len(re.findall(r"^# name: \w+\n# type: ", text, re.MULTILINE)) > 1:
         raise InputError("it has several variables in Octave's text format; save them with `save -v7`")
-    return from_sheet(read_sheet(text, wanted.least_numbers, partial(is_known, wanted=wanted)), wanted)
+    return from_sheet(read_sheet(text, wanted), wanted)

@@ -7,20 +7,25 @@ import math
 import re
 import zipfile
 from collections.abc import Iterator, Mapping
-from contextlib import closing, suppress
+from contextlib import closing
 from fractions import Fraction
-from functools import partial
 from typing import Any
 
 from ...bridges.optional import require
 from ...numerics.errors import InputError
-from .columns import is_known, names_the_values
+from .cells import is_number
+from .columns import names_points_and_values, names_the_values
 from .entries import Results, Wanted
 from .lines import from_sheet
 from .packing import read_as, require_few, require_small
 from .sheets import Sheet, read_sheet
 
 _CELL_BYTES = 8  # what an empty cell counts towards the limit, since a row is padded up to its last cell
+# Strict Open XML differs from the usual form in its namespaces, and openpyxl knows only the usual ones.
+_NAMESPACES = {
+    b"purl.oclc.org/ooxml/spreadsheetml/": b"schemas.openxmlformats.org/spreadsheetml/2006/",
+    b"purl.oclc.org/ooxml/officeDocument/rel": b"schemas.openxmlformats.org/officeDocument/2006/rel",
+}
 
 
 def is_workbook(members: Mapping[str, bytes]) -> bool:
@@ -29,20 +34,8 @@ def is_workbook(members: Mapping[str, bytes]) -> bool:
 
 def from_workbook(members: Mapping[str, bytes], wanted: Wanted) -> Results:
     """Of several sheets with numbers, all those are read whose header names the values."""
-    texts, sheets = _texts(members), {}
-    for title, text in texts.items():
-        with suppress(InputError):
-            sheets[title] = _sheet(text, wanted)
-    if not sheets:  # the longest says why
-        title = max(texts, key=lambda title: len(texts[title].split()), default="")
-        sheets[title] = _sheet(texts.get(title, ""), wanted)
-    if len(sheets) > 1:
-        titles = ", ".join(map(repr, sheets))
-        sheets = {title: s for title, s in sheets.items() if s.header and names_the_values(s.header.cells, wanted)}
-        if not sheets:
-            raise InputError(
-                f"the sheets {titles} all have numbers; put a header with {wanted.function or 'x'} on those to be read"
-            )
+    texts = _texts(members)
+    sheets = _chosen(texts, wanted)
     entries = []
     notes = [f"the sheet {title!r} was passed over" for title in texts if title not in sheets and texts[title].strip()]
     notes += [f"the sheets {', '.join(map(repr, sheets))} were all read"] * (len(sheets) > 1)
@@ -53,12 +46,48 @@ def from_workbook(members: Mapping[str, bytes], wanted: Wanted) -> Results:
             raise InputError(f"sheet {title!r}, {error}") from None
         entries += [entry._replace(place=f"sheet {title!r}, {entry.place}") for entry in found.entries]
         notes += [f"sheet {title!r}, {note}" for note in found.notes]
-    return Results(entries, None, notes)
+    return Results(entries, None, notes, is_text=True)
+
+
+def _chosen(texts: dict[str, str], wanted: Wanted) -> dict[str, Sheet]:
+    """A sheet that could hold results is read, or it stops the check."""
+    sheets, faults = {}, {}
+    for title, text in texts.items():
+        try:
+            sheets[title] = _sheet(text, wanted)
+        except InputError as error:
+            faults[title] = InputError(f"sheet {title!r}, {error}")
+    if not sheets:  # the longest says why
+        longest = max(faults, key=lambda title: len(texts[title].split()), default=None)
+        raise InputError("it has no sheet") if longest is None else faults[longest]
+    headers = [sheet.header.cells for sheet in sheets.values() if sheet.header]
+    for title, fault in faults.items():
+        for line in texts[title].split("\n"):
+            names = line.split("\t") if "\t" in line else re.split("[,;]", line)
+            if names_points_and_values(names, wanted) or names in headers:
+                raise fault
+    if len(sheets) == 1:
+        return sheets
+    named = {title: s for title, s in sheets.items() if s.header and names_the_values(s.header.cells, wanted)}
+    if not named:
+        titles = ", ".join(map(repr, sheets))
+        raise InputError(
+            f"the sheets {titles} all have numbers; put a header with {wanted.function or 'x'} on those to be read"
+        )
+    shapes = [list(map(is_number, row.cells)) for sheet in named.values() for row in sheet.rows[:1]]
+    for title, sheet in sheets.items():
+        for row in () if sheet.header else sheet.rows:
+            if list(map(is_number, row.cells)) in shapes:
+                raise InputError(
+                    f"sheet {title!r}, line {row.number} could be a row of the results, but has no header; "
+                    "put one above it, with other names if the sheet holds something else"
+                )
+    return named
 
 
 def _sheet(text: str, wanted: Wanted) -> Sheet:
     """With one column only, each cell may hold a whole line of CSV."""
-    return read_sheet(text, wanted.least_numbers, partial(is_known, wanted=wanted), "\t" * ("\t" in text))
+    return read_sheet(text, wanted, "\t" * ("\t" in text))
 
 
 def _texts(members: Mapping[str, bytes]) -> dict[str, str]:
@@ -66,6 +95,8 @@ def _texts(members: Mapping[str, bytes]) -> dict[str, str]:
     file = io.BytesIO()
     with zipfile.ZipFile(file, "w") as archive:  # packed anew, so that openpyxl meets only what was measured
         for name, data in members.items():
+            for strict, usual in _NAMESPACES.items():
+                data = data.replace(strict, usual)
             archive.writestr(name, data)
 
     def cells(data_only: bool) -> dict[str, list[list[Any]]]:
@@ -74,12 +105,38 @@ def _texts(members: Mapping[str, bytes]) -> dict[str, str]:
 
     with read_as("an .xlsx workbook"):
         grids = cells(data_only=True)
-        # Only a spreadsheet computes formulas. One that a program wrote has no result, and must not pass for a blank.
-        if any(re.search(rb"</(?:\w+:)?f>(?!<(?:\w+:)?v>[^<])", data) for data in members.values()):
+        # Only a spreadsheet computes formulas. One that a program wrote must not pass for a blank, or for 0.
+        no_results = (None, 0) if _was_never_computed(members) else (None,)
+        formula = rb"</(?:\w+:)?f>" + rb"(?!<(?:\w+:)?v>[^<])" * (0 not in no_results)
+        if any(re.search(formula, data) for data in members.values()):
             for title, grid in cells(data_only=False).items():
-                for known, written in zip(grids[title], grid):
-                    known[:] = [formula if cell is None else cell for cell, formula in zip(known, written)]
+                for row, column, text in _formulas(grid, openpyxl):
+                    if grids[title][row][column] in no_results:
+                        grids[title][row][column] = text
     return {title: _as_text(grid) for title, grid in grids.items()}
+
+
+def _was_never_computed(members: Mapping[str, bytes]) -> bool:
+    """XlsxWriter stores 0 as each result. It asks for a recalculation, or else signs as Excel 2007 with no chain."""
+    book = b"".join(data for name, data in members.items() if re.fullmatch(r"xl/workbook\d*\.xml", name))
+    is_unchained = b'calcId="124519"' in book and "xl/calcChain.xml" not in members
+    return is_unchained or bool(re.search(rb"""fullCalcOnLoad=["'](?:1|true)""", book))
+
+
+def _formulas(grid: list[list[Any]], openpyxl: Any) -> Iterator[tuple[int, int, str]]:
+    """The row, the column and the text of each. An array formula is written in the first cell of its range only."""
+    covered = 0
+    for row, cells in enumerate(grid):
+        for column, cell in enumerate(cells):
+            if isinstance(cell, str) and cell.startswith("="):
+                yield row, column, cell
+            elif hasattr(cell, "ref"):
+                _, _, right, bottom = openpyxl.utils.range_boundaries(cell.ref)
+                for i in range(row, min(bottom, len(grid))):
+                    columns = range(column, min(right, len(grid[i])))
+                    covered += len(columns) + 1
+                    require_small(_CELL_BYTES * covered)
+                    yield from ((i, j, getattr(cell, "text", None) or "=TABLE()") for j in columns)
 
 
 def _grids(book: Any) -> Iterator[tuple[str, list[list[Any]]]]:

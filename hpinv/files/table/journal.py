@@ -8,7 +8,7 @@ from pathlib import Path
 from typing import TextIO
 
 from ...numerics.errors import InputError, shown
-from ..decoding import read_text
+from ..decoding import read_text, writing_to
 from .reading import assembled, parse_table
 from .rows import Case, Row, Table
 from .writing import json_head, json_row, replace_file
@@ -32,14 +32,17 @@ class Journal:
                     raise InputError(f"{error}; {_ADVICE}") from None
         lines = [json_head(plan._head), *(json_row(plan._head, row) for row in self.finished.values())]
         replace_file(self._path, "".join(json.dumps(line) + "\n" for line in lines))
-        self._file: TextIO = open(self._path, "a", encoding="utf-8")  # noqa: SIM115 (open until `close`)
+        with writing_to(self._path):
+            self._file: TextIO = open(self._path, "a", encoding="utf-8")  # noqa: SIM115 (open until `close`)
 
     def add(self, rows: list[Row]) -> None:
-        self._file.writelines(json.dumps(json_row(self._plan._head, row)) + "\n" for row in rows)
-        self._file.flush()
+        with writing_to(self._path):
+            self._file.writelines(json.dumps(json_row(self._plan._head, row)) + "\n" for row in rows)
+            self._file.flush()
 
     def close(self) -> None:
-        self._file.close()
+        with writing_to(self._path):
+            self._file.close()
 
     def finish(self, table: Table) -> None:
         self.close()

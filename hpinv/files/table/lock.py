@@ -10,6 +10,7 @@ from contextlib import contextmanager, suppress
 from pathlib import Path
 
 from ...numerics.errors import InputError
+from ..decoding import require_path, writing_to
 
 _TRIES = 20
 _TAKEN = (errno.EACCES, errno.EAGAIN, errno.EDEADLK)
@@ -20,18 +21,18 @@ _holders: dict[tuple[int, Path], object] = {}
 
 @contextmanager
 def locked(output: str | os.PathLike[str]) -> Iterator[None]:
-    target, token = Path(output).resolve(), object()
-    if target.exists() and not target.is_file():
-        raise InputError(f"{os.fspath(output)} is not a file")
+    require_path(output, "output")
+    with writing_to(output):
+        target, token = Path(output).resolve(), object()
+        if target.exists() and not target.is_file():
+            raise InputError(f"{os.fspath(output)} is not a file")
     busy = InputError(f"another run is writing {os.fspath(output)}; wait for it, or choose another name")
     key, path = (os.getpid(), target), target.with_name(target.name + ".partial.lock")
     if _holders.setdefault(key, token) is not token:
         raise busy
     try:
-        try:
+        with writing_to(output):
             descriptor = _acquired(path)
-        except OSError as error:
-            raise InputError(f"{os.fspath(output)} cannot be written: {error.strerror}") from None
         if descriptor is None:
             raise busy
         try:

@@ -12,6 +12,7 @@ from typing import Any, NamedTuple, SupportsIndex
 from ...laws.parameters import Exact, spelt_out
 from ...numerics.pickling import portable, public
 from ...numerics.value import Value
+from ..decoding import require_path
 from . import writing
 
 #: A point, and then a value for each parameter.
@@ -117,6 +118,7 @@ class Table:
 
     def write(self, path: str | os.PathLike[str]) -> None:
         """Replace the file in one step: as JSON if its name ends in .json, else as CSV."""
+        require_path(path, "path")
         writing.replace_file(path, self.to_json() if os.fspath(path).lower().endswith(".json") else self.to_csv())
 
     @property

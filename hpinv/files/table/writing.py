@@ -17,9 +17,10 @@ from typing import Any, NamedTuple
 from ...laws.parameters import Exact, Rounder, text_of
 from ...numerics import numerals
 from ...numerics.context import ctx, exclusive, precision, real
-from ...numerics.errors import InputError
 from ...numerics.exact import rational_text
 from ...numerics.value import Value
+from ..decoding import writing_to
+from .escapes import escaped, header_cell
 
 MAGIC = "hpinv table"
 FIELDS = ("error", "digits", "method", "status")
@@ -74,12 +75,12 @@ def as_csv(head: Head, rows: Iterable[Any]) -> str:
     listed, names = [(_inputs(head, row), row[1]) for row in rows], [*head.parameters, "x"]
     inexact = [name for name in names if any(inputs[name][1] for inputs, _ in listed)]
     stream = io.StringIO()
-    stream.write(f"# {MAGIC}\n# format: {head.format}\n# law: {head.law}\n# digits: {head.digits}\n")
+    stream.write(f"# {MAGIC}\n# format: {head.format}\n# law: {escaped(head.law)}\n# digits: {head.digits}\n")
     if head.parameters:
-        stream.write(f"# parameters: {' '.join(head.parameters)}\n")
+        stream.write(f"# parameters: {' '.join(map(escaped, head.parameters))}\n")
     writer = csv.writer(stream, lineterminator="\n")
     notes = [f"{function}_{field}" for function in head.functions for field in FIELDS]
-    writer.writerow([*names, *head.functions, *notes, *(f"{name}_exact" for name in inexact)])
+    writer.writerow(map(header_cell, [*names, *head.functions, *notes, *(f"{name}_exact" for name in inexact)]))
     for inputs, values in listed:
         records = [record(values[function]) for function in head.functions]
         cells = [near for near, _ in inputs.values()]
@@ -112,15 +113,14 @@ def replace_file(path: str | os.PathLike[str], text: str) -> None:
     target = Path(path).resolve()
     scratch = target.with_name(f"{target.name}.{os.getpid()}.tmp")
     try:
-        with open(scratch, "w", encoding="utf-8", newline="") as file:
-            file.write(text)
-            file.flush()
-            os.fsync(file.fileno())
-        if target.exists():
-            shutil.copymode(target, scratch)
-        os.replace(scratch, target)
-    except OSError as error:
-        raise InputError(f"{os.fspath(path)} cannot be written: {error.strerror}") from None
+        with writing_to(path):
+            with open(scratch, "w", encoding="utf-8", newline="") as file:
+                file.write(text)
+                file.flush()
+                os.fsync(file.fileno())
+            if target.exists():
+                shutil.copymode(target, scratch)
+            os.replace(scratch, target)
     finally:
         with contextlib.suppress(OSError):
             scratch.unlink()

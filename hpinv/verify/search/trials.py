@@ -11,7 +11,7 @@ from ...laws.law import Law
 from ...laws.request import OF_A_LEVEL
 from ...numerics.errors import InputError
 from ...numerics.memo import Memo
-from ..candidates import called
+from ..calls import called, require_reached
 from ..regions import Box, boxes
 from ..verdict import Tolerance, Verdict, judge
 from ..workers.job import Job
@@ -23,6 +23,7 @@ Values = tuple[float, ...]  # one for each parameter
 
 _LEAST_GAP = 0.05  # between regions, in shares; the search itself crowds points into narrower ones
 _SPREADS_KEPT = 64
+_REFUSED_CALLS = 8  # from the start, after which the candidate is taken to refuse all
 
 
 class Trial(NamedTuple):
@@ -71,6 +72,9 @@ class Trials:
     @property
     def left(self) -> int:
         return self.limit - len(self._tried)
+
+    def require_reached(self) -> None:
+        require_reached(self._candidate, self._job.parameters, [trial.verdict.candidate for trial in self.all])
 
     def boxes(self) -> list[Box]:
         tried = self.all
@@ -121,6 +125,8 @@ class Trials:
             self._tried[x, values] = Trial(verdict, position, spread.zone(share), self._excess(verdict))
             self._worst = max(self._worst, verdict.relative_error)
             self._advance(1, f"worst error {self._worst:.1g}")
+            if len(self._tried) == _REFUSED_CALLS:
+                self.require_reached()
         return self._tried[x, values]
 
     def _excess(self, verdict: Verdict) -> float:

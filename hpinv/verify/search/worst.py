@@ -13,7 +13,7 @@ from ...laws.parse import as_law
 from ...laws.request import OF_A_LEVEL, checked_function, chosen_limit
 from ...numerics.errors import InputError, shown
 from ...numerics.exact import whole_number
-from ..candidates import require_keywords
+from ..calls import require_keywords
 from ..progress import progress_bar
 from ..regions import region
 from ..report import Report, input_names
@@ -74,6 +74,7 @@ def find_worst(
     with progress_bar(0, budget, progress) as advance:
         trials = Trials(job, candidate, tolerance, list(ranges.values()), points, advance)
         simple = _searched(trials, budget, rng)
+    trials.require_reached()
     tried = trials.all
     if not tried:
         raise InputError(f"no values drawn from the ranges make a law: {next(iter(trials.refused.values()))}")
