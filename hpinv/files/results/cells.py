@@ -57,7 +57,7 @@ def resembles_number(cell: str) -> bool:
     figures, letters = sum(map(str.isdigit, text)), sum(map(str.isalpha, text))
     if re.match(r"[\W_]*[0-9]", text):
         return figures > letters or bool(re.match(r"[\W_]*[0-9]*[.,][0-9]", text))
-    return figures > max(letters, 7) and bool(re.search("[0-9][.,][0-9]", text))
+    return figures > max(letters, 7) and " " not in text and bool(re.search("[0-9][.,][0-9]", text))
 
 
 def marks(cell: str) -> set[str]:

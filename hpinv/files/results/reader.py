@@ -47,7 +47,7 @@ def read_results(
             raise
         stored = None  # a spreadsheet has saved it in its own way
     if stored:
-        left_out = [i for i, line in enumerate(text.splitlines(), 1) if re.match(r"# +[-+.0-9][^,]*,", line)]
+        left_out = [i for i, line in enumerate(text.splitlines(), 1) if re.match(r"# .*,(?:ok|not converged)\b", line)]
         return from_table(stored, wanted, source)._replace(notes=commented_out(left_out))
     return _named_in_errors(source, partial(_from_text, text, wanted))
 

@@ -15,20 +15,26 @@ from .splitting import MARK, Line
 
 _MANY_FIGURES = 10  # more than a title gives to a number
 _LINES_NAMED = 10
+_SETTING = re.compile(r"[^\W\d][\w ]*=\s*[-+.0-9eE]+")  # alpha = 0.5
 
 
 class _Layout(NamedTuple):
-    """Of the rows. `read` lists the columns that are read, and `needed` is the least count of numbers."""
+    """Of the rows. `read` lists the columns that are read, and `needed` is the least count of numbers.
+
+    They are `is_tight` if no space follows their commas, as one does in a sentence.
+    """
 
     width: int
     read: Sequence[int]
     needed: int
     delimiter: str
+    is_tight: bool
 
 
 def accounted(sheet: Sheet, wanted: Wanted, width: int, read: Sequence[int]) -> tuple[list[Line], list[str]]:
     """The rows that only look like comments, and notes on what is passed over."""
-    layout = _Layout(width, read, wanted.least_numbers, sheet.delimiter)
+    is_tight = sheet.delimiter == "," and not re.search(r", [-+.0-9]", sheet.rows[0].text)
+    layout = _Layout(width, read, wanted.least_numbers, sheet.delimiter, is_tight)
     top = sheet.header.number if sheet.header else 0
     has_own_line = sheet.header is not None and not sheet.header.is_marked
     rows: list[Line] = []
@@ -42,6 +48,8 @@ def accounted(sheet: Sheet, wanted: Wanted, width: int, read: Sequence[int]) -> 
             (rows if line.number > top else above).append(line)
     is_earlier_run = False
     for line in sorted(above):
+        if _SETTING.fullmatch(" ".join(line.cells).strip()) and not is_earlier_run:
+            continue
         if (
             (is_earlier_run and any(map(resembles_number, line.cells)))
             or _fits_above_header(line, layout)
@@ -79,10 +87,23 @@ def _is_shaped_as_row(line: Line, layout: _Layout, is_among_rows: bool) -> bool:
         return True
     if _has_lone_mark(line, layout):
         return _is_row_after_lone_mark(line, layout, is_among_rows)
-    if extra <= 0:
-        return any(resembles_number(line.cell(i)) for i in others or layout.read)
+    if not others:
+        return is_number(MARK.sub("", line.cells[0], count=1))
     # A label may hold the delimiter.
-    return line.numbers >= layout.needed and all(resembles_number(line.cell(i + extra)) for i in others)
+    if extra >= 0 and all(is_number(line.cell(i + extra)) for i in layout.read):
+        return True
+    if extra > 0:
+        return line.numbers >= layout.needed and all(resembles_number(line.cell(i + extra)) for i in layout.read)
+    return not _is_sentence(line, layout) and any(resembles_number(line.cell(i)) for i in others)
+
+
+def _is_sentence(line: Line, layout: _Layout) -> bool:
+    """Such as "Run 3, 2026" and "Gamma(2, 3)", which only fall into cells by chance."""
+    first = line.cells[0]
+    is_phrase = " " in first or (first.count("(") > first.count(")") and ")" in line.text)
+    if layout.delimiter == " ":
+        return "=" in line.cells or (is_phrase and " " not in first)
+    return layout.is_tight and is_phrase and 0 < line.text.count(",") == line.text.count(", ")
 
 
 def _is_row_after_lone_mark(line: Line, layout: _Layout, is_among_rows: bool) -> bool:
@@ -95,10 +116,10 @@ def _is_row_after_lone_mark(line: Line, layout: _Layout, is_among_rows: bool) ->
     if extra == 1 or 0 in layout.read:
         return numbers == found
     # After a label, one bad cell must not hide the row. At the top, "# 100 points" is more likely a comment.
-    if any(sum(map(str.isdigit, cell)) >= _MANY_FIGURES for cell in numbers) or numbers == found:
+    if any(sum(map(str.isdigit, cell)) >= _MANY_FIGURES for cell in numbers) or len(numbers) > 1:
         return True
     has_point = resembles_number(found[0]) or line.numbers == len(line.cells) - 1
-    return has_point and (is_among_rows or not numbers[0].isdigit())
+    return has_point and (is_among_rows or bool(re.search("[.,][0-9]", numbers[0])))
 
 
 def _is_commented_out(line: Line, layout: _Layout) -> bool:
@@ -115,11 +136,14 @@ def _is_commented_out(line: Line, layout: _Layout) -> bool:
 
 def _fits_above_header(line: Line, layout: _Layout) -> bool:
     """A title may give a name and a number, as "seed,42" does. It does not have numbers where a row's begin."""
-    first = min(layout.read)
+    first, (count, *words) = min(layout.read), line.cells
+    is_count = count.rstrip(".").isdigit() and all(word.isalpha() and not is_number(word) for word in words)
+    if is_count and (layout.delimiter == " " if words else layout.delimiter in ",;|"):  # "100 points", or "100"
+        return False
     if all(resembles_number(cell) for cell in line.cells if cell):
         return True
     is_as_wide = len(line.cells) == layout.width or (not first and len(line.cells) < layout.width)
-    return is_as_wide and resembles_number(line.cell(first))
+    return is_as_wide and resembles_number(line.cell(first)) and not _is_sentence(line, layout)
 
 
 def _may_be_first_row(line: Line, layout: _Layout) -> bool:
@@ -127,10 +151,13 @@ def _may_be_first_row(line: Line, layout: _Layout) -> bool:
     cells, words = line.cells, re.findall(r"""[^\s;|,"']+(?:,[0-9][^\s;|,]*)?""", line.text)
     has_point = [resembles_number(word) and bool(re.search("[.,][0-9]", word)) for word in words]
     is_plain = [is_number(word) and resembles_number(word) for word in words]
-    return (
-        resembles_number(cells[0])
-        or (len(cells) <= layout.width and any(map(resembles_number, cells)))
-        or any(is_plain[i] and is_plain[i + 1] and any(has_point[i : i + 2]) for i in range(len(words) - 1))
-        or any(own and sum(map(str.isdigit, word)) >= _MANY_FIGURES for own, word in zip(has_point, words))
-        or (layout.delimiter == " " and len(cells) > 1 and any(has_point[-1:]) and cells[-2] != "=")
-    )
+    if any(own and sum(map(str.isdigit, word)) >= _MANY_FIGURES for own, word in zip(has_point, words)):
+        return True
+    if any(is_plain[i] and is_plain[i + 1] and any(has_point[i : i + 2]) for i in range(len(words) - 1)):
+        return True
+    if _is_sentence(line, layout) or re.fullmatch(r"[^\W\d][\w ]*\([^()]*\)", line.text.strip()):
+        return False
+    if resembles_number(cells[0]) or (len(cells) <= layout.width and any(map(resembles_number, cells))):
+        return True
+    # Between spaces, a message in place of the point makes more cells.
+    return layout.delimiter == " " and line.numbers == 1 and bool(re.fullmatch(r"-?\d*[.,]\d+(?:[eE]\S+)?", cells[-1]))

@@ -60,6 +60,8 @@ def likely_delimiter(texts: list[str], needed: int) -> str:
     if needed == 1:  # one number is so soon found that a comment's would count
         sample = [text[: next(iter(_comment_starts(text)), None)] for text in sample]
     present = [d for d in _DELIMITERS if any(d in text for text in sample)]
+    if "\t" in present and " " in present and _has_spaces_in_titles_only(sample, needed):
+        present.remove(" ")
     # In a single column, a comma is a decimal mark unless the header has one too.
     return max(
         present
@@ -68,6 +70,17 @@ def likely_delimiter(texts: list[str], needed: int) -> str:
         key=merit,
         default="\t",
     )
+
+
+def _has_spaces_in_titles_only(sample: list[str], needed: int) -> bool:
+    """Tabs count as spaces too, so a title with numbers in it would tip the choice."""
+    tabbed = [Line(0, text, split(text, "\t")) for text in sample if "\t" in text]
+    widths = {len(line.cells) for line in tabbed if line.numbers >= needed}
+    others = (Line(0, text, split(text, " ")) for text in sample if "\t" not in text)
+    if not widths or any(line.cells != split(line.text, " ") for line in tabbed):
+        return False
+    # A row or the header may have been typed with spaces.
+    return not any(len(line.cells) in widths and not 0 < line.numbers < needed for line in others)
 
 
 def as_lines(texts: list[tuple[int, str]], delimiter: str, needed: int) -> list[Line]:
