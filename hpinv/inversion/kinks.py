@@ -65,7 +65,8 @@ class DelayedTerm(Image):
             factors.append(_cut(kink_slope.integral(-values[-1]), count))
             change = kink_slope.plus(factors[-1].scaled(real(b) * r)).times(delay(b, s, r, count))
             slope = slope.plus(change.scaled(-1))
-        base = _cut(slope, count - 1).exp_of_integral().scaled(self._split(s, self.exponent.value(s), values)[0])
+        base = _cut(slope, count - 1).exp_of_integral(is_factor=self.lag > 0)
+        base = base.scaled(self._split(s, self.exponent.value(s), values)[0])
 
         def weighted(triples: list[tuple[Real, Series, Series]]) -> Series:
             return reduce(Series.plus, (earlier.times(factor).scaled(weight) for weight, factor, earlier in triples))

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 from dataclasses import dataclass, field
 from fractions import Fraction
 from typing import TypeAlias
@@ -40,11 +41,19 @@ class Level:
     bits: int = 0
     #: log(P/p), roughly, at each point tested.
     misses: dict[Fraction, Real] = field(default_factory=dict)
+    #: The nearest points at which the tail was computed to fall short of the level, and to reach it.
+    low: Fraction = Fraction(0)
+    high: Fraction | float = math.inf
     _found: dict[tuple[Kind, Fraction], Estimate] = field(default_factory=dict)
 
     def estimate(self, kind: Kind, x: Fraction, bits: int) -> Estimate:
         if not self._found.get((kind, x), failure("")).has_bits(bits):
-            self._found[kind, x] = value(self.model, kind, x, 0, self.method, bits)
+            found = self._found[kind, x] = value(self.model, kind, x, 0, self.method, bits)
+            if kind == self.kind and found.has_bits(ROUGH_BITS - 8):
+                with precision(max(bits, 64) + 32):
+                    gap = found.value - real(self.p)
+                    if abs(gap) > found.error + 2 * ctx.eps * real(self.p):
+                        self._note(x, (gap > 0) == (kind == "cdf"))
         return self._found[kind, x]
 
     def at(self, kind: Kind, x: Fraction, bits: int) -> Estimate:
@@ -76,10 +85,14 @@ class Level:
                 gap = found.value - real(self.p)
                 self.misses[x] = ctx.ln((abs(found.value) + found.error) / real(self.p))
             if abs(gap) > found.error + tolerance / 256:
-                return gap * sign > 0
+                return gap * sign > 0 if before else self._note(x, gap * sign > 0)
         if may_tie and self.at("pmf", x, ROUGH_BITS).value > ctx.ldexp(real(self.p), -64 - detail):
             return True
         raise Unreachable("the probability cannot be told from a value that the distribution function jumps to")
+
+    def _note(self, x: Fraction, is_reached: bool) -> bool:
+        self.low, self.high = (self.low, min(self.high, x)) if is_reached else (max(self.low, x), self.high)
+        return is_reached
 
     def short_of_the_tail(self, start: Fraction, x: Fraction) -> Fraction:
         """x, or a point on the way from `start` if Chernoff's bound puts x past the level. Far tails are costly."""

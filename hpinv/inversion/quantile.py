@@ -1,4 +1,4 @@
-"""Quantiles: a safeguarded Newton search at a few digits, then Newton steps that double them."""
+"""Quantiles: a safeguarded Newton search at a few digits, Newton steps that double them, and a bracket."""
 
 from __future__ import annotations
 
@@ -24,6 +24,9 @@ _GROWTH = 3  # of a step with no bracket yet
 _BISECT_EVERY = 6  # steps, so that the bracket shrinks even if Newton crawls
 _NEAR_ONE = 0.99  # above this, the odds need the other tail
 _MOST_POLISHES = 48  # 15 would double to any digits; near a kink they gain less
+_MARGIN = 4  # bits by which the tail at each end of a bracket differs from the level by more than its error
+_LEAP = 256  # times x; a longer step comes from a stretch with next to no mass, and may land on a costly point
+_MOST_MISSES = 3  # brackets that turn out not to hold the quantile
 _NO_NEWTON = "Newton's method for the quantile did not converge"
 _NEAR_ZERO = "the quantile is too close to zero to have a relative accuracy"
 _NARROWEST = 80  # bits of a bracket in log x, which then holds a jump
@@ -62,7 +65,7 @@ def located(model: Model, kind: Kind, p: Fraction, method: Method, bits: int) ->
         return None, _bisected(level, bracket, model.shift, bits)
     x = _rough(level, bracket)
     found = _polished(level, x, model.shift, bits, _HANDOVER_BITS + _narrowness(bracket), _MOST_POLISHES)
-    if found.has_bits(bits) or not (found.cause == _NO_NEWTON or (found.cause == _NEAR_ZERO and not model.shift)):
+    if found.has_bits(bits) or found.cause != _NO_NEWTON:
         return None, found
     # The search has stopped on a stretch with next to no mass. Newton's method may hold once its end is near.
     bracket = _narrowed(level, bracket or level.bracket(x, bits), Fraction(0), min(bits, 2 * _HANDOVER_BITS), bits)
@@ -71,7 +74,7 @@ def located(model: Model, kind: Kind, p: Fraction, method: Method, bits: int) ->
 
 
 def _by_newton_alone(level: Level, shift: Fraction, bits: int) -> Estimate | None:
-    """Atoms only steepen F, so where Newton's method converges it is right. At an atom a value costs most."""
+    """Atoms only steepen F, so Newton's method may well find a bracket. At an atom a value costs most."""
     try:
         found = _polished(
             level, _rough(level, None, may_bisect=False), shift, bits, _HANDOVER_BITS, bits.bit_length() + 2
@@ -165,14 +168,18 @@ def _log_odds(search: Level, x: Fraction, bits: int) -> tuple[Real, Real]:
 
 
 def _polished(search: Level, x: Fraction, shift: Fraction, bits: int, known: int, most: int) -> Estimate:
-    """Each step doubles the bits. The error is the last step in full, so it holds near a kink too."""
+    """Each step doubles the bits. Only a bracket settles the result: before a flat stretch, a step is short too."""
     sign = 1 if search.kind == "cdf" else -1
     best = failure(_NO_NEWTON)
-    density, density_bits, start = None, 0, x
-    for _ in range(most):
-        try:
-            is_fresh = density is None or density_bits < known - 8
-            if is_fresh:
+    density, density_bits, start, misses = None, 0, x, 0
+
+    def needed() -> int:
+        """The bits of P that x + shift takes to have `bits`."""
+        return max(ROUGH_BITS, bits + mag(real(search.p) / density) - octave(x + shift or x / 2**bits) + _MARGIN + 2)
+
+    try:
+        for _ in range(most):
+            if density is None or density_bits < known - 8:
                 density_bits = max(ROUGH_BITS, min(known, bits // 2 + 16))
                 found = search.estimate("pdf", x, density_bits)
                 if not found.has_bits(density_bits - 8) and found.cause != NEAR_ZERO:
@@ -180,31 +187,56 @@ def _polished(search: Level, x: Fraction, shift: Fraction, bits: int, known: int
                 density = found.value
             if not density or ctx.isinf(density):
                 break
-            # P must be known to this many bits for x + shift to have `bits`.
-            lever = mag(real(search.p) / density) - octave(x + shift or x / 2**bits)
-            final = max(ROUGH_BITS, bits + lever + 5)
-            if final > 8 * bits + _NEAR_ZERO_BITS:
-                return replace(best, cause=_NEAR_ZERO)
-            working = max(ROUGH_BITS, min(final, 2 * known + 4))
+            if needed() > 8 * bits + _NEAR_ZERO_BITS:
+                is_cancelled = abs(x + shift) < x / 2**bits  # otherwise there is next to no mass here
+                return replace(best, cause=_NEAR_ZERO) if is_cancelled else failure(_NO_NEWTON)
+            working = max(ROUGH_BITS, min(needed(), 2 * known + 4))
             found = search.at(search.kind, x, working)
-        except Unreachable as stop:
-            check_time()
-            # From a stretch with next to no mass, a step may leap to where nothing can be computed.
-            return replace(best, cause=str(stop)) if x < 4 * start else failure(_NO_NEWTON)
-        with precision(max(working, bits) + 48 + max(0, mag(density * real(x) / real(search.p)))):
-            gap = real(search.p) - found.value
-            step = sign * gap / density
-            x = fraction(max(real(x) + step, real(x) / 2))
-            error = 2 * (abs(step) + found.error / density)
-            best = replace(
-                found, value=real(x + shift), error=error + ctx.ldexp(real(x), 2 - ctx.prec), cause=best.cause
-            )
-        closeness = min(working, mag(real(search.p)) - mag(gap))
-        if best.has_bits(bits) and (is_fresh or closeness >= known - 8):
-            return best
-        if closeness < known - 8:  # the last step gained too little, so the slope has changed on the way
-            density = None
-        known = max(_HANDOVER_BITS, min(working, 2 * closeness, closeness + density_bits))
-        if known >= final - 4:
-            density_bits = known  # what remains is a check, for which the old slope will do
-    return failure(best.cause)
+            with precision(max(working, bits) + 48 + max(0, mag(density * real(x) / real(search.p)))):
+                gap = real(search.p) - found.value
+                step = sign * gap / density
+                if step > _LEAP * real(x) or (isinstance(search.high, Fraction) and step > 2 * real(search.high)):
+                    break
+                x = fraction(max(real(x) + step, real(x) / 2))
+                error = 2 * (abs(step) + found.error / density)
+                best = replace(found, value=real(x + shift), error=error, cause=_NO_NEWTON, is_settled=False)
+            closeness = min(working, mag(real(search.p)) - mag(gap))
+            gained, final = min(working, 2 * closeness, closeness + density_bits), needed()
+            if gained >= final - _MARGIN + 2 and x + shift:
+                reach = fraction(two_to(mag(real(search.p) / density) + _MARGIN - final))
+                probe = _open_side(search, x, min(reach, abs(x + shift) * 7 / 2 ** (bits + 3)), final)
+            else:
+                probe = None
+            if bracketed := _in_the_bracket(search, best, x, shift, bits):
+                return bracketed
+            if probe is not None:
+                x, misses = probe, misses + 1
+                if misses > _MOST_MISSES:
+                    break
+            if closeness < known - 8:  # the last step gained too little, so the slope has changed on the way
+                density = None
+            known = max(_HANDOVER_BITS, gained)
+    except Unreachable as stop:
+        check_time()
+        return replace(best, cause=str(stop)) if x < 4 * start else failure(_NO_NEWTON)
+    return failure(_NO_NEWTON)
+
+
+def _open_side(search: Level, x: Fraction, reach: Fraction, bits: int) -> Fraction | None:
+    """Compute the tail at x ± reach, where nothing nearer is known. The result is a point that did not bound."""
+    if search.high > x + reach:
+        search.at(search.kind, x + reach, bits)
+        if search.high > x + reach:
+            return x + reach
+    if search.low < x - reach:
+        search.at(search.kind, x - reach, bits)
+    return x - reach if search.low < x - reach else None
+
+
+def _in_the_bracket(search: Level, best: Estimate, x: Fraction, shift: Fraction, bits: int) -> Estimate | None:
+    """The estimate, if the level is known to be crossed near enough to it."""
+    if not isinstance(search.high, Fraction) or search.low > search.high:
+        return None
+    error = ctx.fadd(real(max(search.high - x, x - search.low)), ctx.ldexp(abs(best.value), -bits - 12), rounding="u")
+    found = replace(best, error=error, cause="", is_settled=True)
+    return found if found.has_bits(bits) else None

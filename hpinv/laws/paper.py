@@ -12,13 +12,14 @@ import mpmath
 
 from ..inversion import transform
 from ..inversion.kinds import Kind
-from ..inversion.routes.extrapolation import Polynomial, Rational, amplification_bits
+from ..inversion.routes.extrapolation import amplification_bits, by_polynomial, by_quotient
 from ..inversion.routes.post_widder import LARGEST_ORDER, PostWidder, check_extrapolation, checked_orders
 from ..numerics.containers import is_container, listed, over, paired
-from ..numerics.context import ctx, exclusive, fixed, mag, precision, real, unfixed
+from ..numerics.context import ctx, exclusive, precision, real
 from ..numerics.errors import InputError, shown
+from ..numerics.estimate import Estimate
 from ..numerics.exact import whole_number
-from ..numerics.value import Value
+from ..numerics.value import Value, deliver
 from .families.chi_squared import ChiSquared
 from .families.ou_gamma import OUGamma
 from .families.ou_poisson import OUPoisson
@@ -57,6 +58,9 @@ def approximant(law: Law | str, x: Any, k: int, function: str = "pdf", *, digits
 def extrapolate(orders: Sequence[int], values: Sequence[Number], method: str = "polynomial") -> Any:
     """P_N(0) or R_N(0): the limit as k → ∞ of values at orders k, at the current mpmath precision.
 
+    If some values are `Value`s, so is the result. Its error is what theirs are amplified to, and does not cover the
+    distance from the true limit. Where that costs digits, there is a `ConvergenceWarning`.
+
     >>> extrapolate([1, 2, 4], [4, 3, "5/2"])
     mpf('2.0')
     """
@@ -72,12 +76,12 @@ def extrapolate(orders: Sequence[int], values: Sequence[Number], method: str = "
         bits = wanted + 64 + 2 * amplification_bits(rising)
         with precision(bits):
             numbers = [real(Rounder(bits)(parameter(number(v, "each value"), "each value", low=None))) for _, v in rows]
-            if method == "rational":
-                quotient = Rational()
-                limit = [quotient.add(k, value) for k, value in zip(rising, numbers)][-1]
-            else:
-                shift, scheme = bits - max((mag(value) for value in numbers if value), default=0), Polynomial()
-                limit = unfixed([scheme.add(k, fixed(value, shift)) for k, value in zip(rising, numbers)][-1], shift)
+            errors = [ctx.convert(v.error) if isinstance(v, Value) else ctx.zero for _, v in rows]
+            limit, error = (by_quotient if method == "rational" else by_polynomial)(rising, numbers, errors)
+        if computed := [v.digits for _, v in rows if isinstance(v, Value) and v.error]:
+            lost = "the extrapolation amplifies the errors of the values; compute them to more digits"
+            estimate = Estimate(limit, error, "direct", rising[-1], bits, lost)
+            return deliver(estimate, max(1, min(mpmath.mp.dps, *computed)), lambda: "extrapolate", strict=False)
         with precision(wanted):
             return mpmath.mp.make_mpf((+limit)._mpf_)
 

@@ -7,7 +7,10 @@ from operator import mul
 from mpmath import libmp
 
 from .context import MPZ, check_time
+from .errors import Unreachable
 
+#: In all the coefficients of a polynomial. GMP ends the whole process where it cannot have the memory.
+MOST_BITS_IN_ALL = 1 << 29
 _BLOCK = 128
 # Python's own integers multiply by Karatsuba, which repays the doubled width of packed slots only much later.
 _PACK_FROM = 48 if libmp.BACKEND == "gmpy" else 1024
@@ -23,6 +26,7 @@ def product(a: list[int], b: list[int], start: int, stop: int) -> list[int]:
     # Kronecker substitution: one big product, in slots wide enough that none carries into the next.
     width = (largest(a).bit_length() + largest(b).bit_length() + len(a).bit_length()) // 8 + 1
     slots = max(stop, len(a) + len(b))
+    _check_room(slots, 8 * width)
     data = _Whole(_pack(a, width) * _pack(b, width) + _bias(slots, width)).to_bytes(slots * width, "little")
     half = MPZ(1) << (8 * width - 1)
     return [_Whole.from_bytes(data[n * width : (n + 1) * width], "little") - half for n in range(start, stop)]
@@ -34,6 +38,7 @@ def quotient(a: list[int], b: list[int], length: int) -> list[int]:
     newest_first: list[int] = []
     for coefficient in (a + [0] * length)[:length]:
         newest_first.insert(0, (coefficient - sum(map(mul, tail, newest_first))) // head)
+        _check_room(len(newest_first), newest_first[0].bit_length())
         check_time()
     return newest_first[::-1]
 
@@ -49,6 +54,7 @@ def exponential(w: list[int], shift: int) -> tuple[list[int], int]:
     so after each block they are scaled down together.
     """
     count = len(w) + 1
+    _check_room(count, shift + min(count, _BLOCK) * max(0, largest(w).bit_length() - shift))
     q, pending, q_shift = [MPZ(1) << shift], [0] * count, shift
     for start in range(0, count, _BLOCK):
         stop = min(start + _BLOCK, count)
@@ -68,6 +74,11 @@ def exponential(w: list[int], shift: int) -> tuple[list[int], int]:
         for i, term in enumerate(product(q[-span:], w[: span + reach - 1], span - 1, span + reach - 1)):
             pending[stop + i] += term
     return q, q_shift
+
+
+def _check_room(count: int, bits: int) -> None:
+    if count * bits > 4 * MOST_BITS_IN_ALL:
+        raise Unreachable("the terms of a power series differ too widely in size to be held in memory")
 
 
 def _pack(numbers: list[int], width: int) -> int:

@@ -9,7 +9,7 @@ from typing import NamedTuple
 
 from .cancellation import settled
 from .context import LN2, Real, check_time, ctx, extra, fixed, mag, two_to
-from .convolution import exponential, largest, product
+from .convolution import MOST_BITS_IN_ALL, exponential, largest, product
 
 MAX_EXTRA_BITS = 1 << 18
 
@@ -104,12 +104,16 @@ class Series(NamedTuple):
         terms = [term // n for n, term in enumerate(self.terms, 1)]
         return Series([0, *terms], self.unit, self.slack + 1).with_constant(constant)
 
-    def exp_of_integral(self) -> Series:
-        """exp(∫₀ᶻ series), one term longer. With the wⱼ as terms this is the scaled Post-Widder recursion."""
+    def exp_of_integral(self, is_factor: bool = False) -> Series:
+        """exp(∫₀ᶻ series), one term longer. With the wⱼ as terms this is the scaled Post-Widder recursion.
+
+        The terms of a small series keep their own digits beside the leading 1, while there is room for it. In a factor
+        of a product they need not, since the 1 reaches every order.
+        """
         if not self.terms:
             return Series([1 << ctx.prec], two_to(-ctx.prec), 0)
-        size = min(0, self._size())
-        shift = ctx.prec - size
+        depth = max(0, -self._size())
+        shift = ctx.prec + (0 if is_factor or depth * len(self.terms) > MOST_BITS_IN_ALL else depth)
         w = self.in_units(shift)
         terms, q_shift = exponential(w.terms, shift)
         count = len(terms)

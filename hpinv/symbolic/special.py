@@ -127,7 +127,8 @@ class polygamma(_Unexpanded, sympy.polygamma):
         def compute(order: Complex, z: Complex) -> Complex:
             return (-1) ** (order + 1) * ctx.factorial(order) * hurwitz.zeta(order + 1, z)
 
-        return _evaluated(self, compute, prec)
+        is_whole = self.args[0].is_Integer and self.args[0] > 0
+        return _evaluated(self, compute, prec) if is_whole else sympy.polygamma._eval_evalf(self, prec)
 
 
 class Slope(sympy.Expr):

@@ -2,9 +2,13 @@
 
 from __future__ import annotations
 
+import math
+from random import Random
 from typing import Any
 
-from ...numerics.context import Real
+from ...numerics.context import Real, ctx, fixed, mag, unfixed
+
+_SIGNS = 8  # patterns in which the errors of the values are added to them
 
 
 class Polynomial:
@@ -43,6 +47,32 @@ class Rational:
         self._orders.append(order)
         self._row = row
         return value
+
+
+def by_polynomial(orders: list[int], values: list[Real], errors: list[Real]) -> tuple[Real, Real]:
+    """P_N(0), and the most that the errors of the values can move it. The signs of their weights alternate."""
+
+    def limit(numbers: list[Real]) -> Real:
+        shift, scheme = ctx.prec - max((mag(number) for number in numbers if number), default=0), Polynomial()
+        return unfixed([scheme.add(k, fixed(number, shift)) for k, number in zip(orders, numbers)][-1], shift)
+
+    moved = abs(limit([(-1) ** j * error for j, error in enumerate(errors)]))
+    return limit(values), moved if all(map(ctx.isfinite, errors)) else ctx.inf
+
+
+def by_quotient(orders: list[int], values: list[Real], errors: list[Real]) -> tuple[Real, Real]:
+    """R_N(0), and an estimate of the same. It is not linear, so the values are moved by their errors in full."""
+
+    def limit(signs: list[int]) -> Real:
+        scheme = Rational()
+        return [scheme.add(k, v + sign * e if sign else v) for k, v, e, sign in zip(orders, values, errors, signs)][-1]
+
+    found, count, chance = limit([0] * len(orders)), len(orders), Random(0)
+    if not any(errors) or not all(map(ctx.isfinite, errors)):
+        return found, ctx.fsum(errors)
+    patterns = [[way**j for j in range(count)] for way in (1, -1)]
+    patterns += [chance.choices((1, -1), k=count) for _ in range(_SIGNS - 2)]
+    return found, 2 * math.sqrt(count) * max(abs(limit(signs) - found) for signs in patterns)
 
 
 def amplification_bits(orders: list[int]) -> int:

@@ -10,6 +10,7 @@ import sympy
 from ...numerics import confluent, elementary, fast, hurwitz
 from ...numerics.bessel import besselk
 from ...numerics.context import Complex, ctx, extra, fraction, mag
+from ...numerics.errors import InputError, shown
 from ...numerics.expint import scaled_tail
 from ..symbols import Expr
 
@@ -40,6 +41,13 @@ def _expint(order: Complex, z: Complex) -> Complex:
     return elementary.exp(-z) * scaled_tail(-fraction(order.real), z)
 
 
+def _lowergamma(a: Complex, z: Complex) -> Complex:
+    if z.real >= 0:
+        return ctx.gammainc(a, 0, z)
+    with extra(8 + max(0, mag(a)) + abs(mag(z)).bit_length()):  # DLMF 8.5.1; mpmath's own may recurse without end
+        return z**a / a * ctx.hyp1f1(a, a + 1, -z)
+
+
 def _polylog(order: Complex, z: Complex) -> Complex:
     return elementary.dilog(z) if order == 2 and z != 1 else ctx.polylog(order, z)
 
@@ -64,7 +72,7 @@ SPECIAL: dict[str, Special] = {
     "gamma": Special(ctx.gamma),
     "loggamma": Special(ctx.loggamma, _same, has_zeros=True),
     "polygamma": Special(ctx.psi, has_zeros=True),
-    "lowergamma": Special(lambda a, z: ctx.gammainc(a, 0, z), _same),
+    "lowergamma": Special(_lowergamma, _same),
     "uppergamma": Special(lambda a, z: z**a * _expint(1 - a, z) if z else ctx.gamma(a), _same),
     "erf": Special(lambda z: ctx.erf(z) if mag(z) <= 64 else 1 - _erfc(z)),
     "erfc": Special(_erfc),
@@ -191,4 +199,17 @@ def special(call: Expr) -> tuple[Special, tuple[Expr, ...]] | None:
             return ctx.meijerg([a, b], [c, d], values[-1])
 
         return Special(meijerg, _same), (*(v for group in groups for v in group), call.argument)
+    _check_whole_arguments(call)
     return (SPECIAL[name], call.args) if name in SPECIAL else None
+
+
+def _check_whole_arguments(call: Expr) -> None:
+    """mpmath would cut these down to a whole number, in silence."""
+    name, first, last = type(call).__name__, call.args[0], call.args[-1]
+    if name == "polygamma" and not (first.is_Integer and first >= 0):
+        raise InputError(
+            f"the order of {shown(call)} must be 0, 1, 2, …; other orders have rival definitions, "
+            "so write the one that you mean with Hurwitz's zeta(a, z)"
+        )
+    if name == "LambertW" and len(call.args) > 1 and not last.is_Integer:
+        raise InputError(f"the branch of {shown(call)} must be a whole number")

@@ -94,8 +94,6 @@ def _hurwitz(a: Fraction, z: X) -> X | None:
 
 def _polygamma(order: X, z: X) -> X | None:
     m = fixed(order)
-    if m.denominator != 1 or m < 0:
-        raise Unknown("polygamma has an order that is not a whole number")
     return (value := _hurwitz(m + 1, z)) and value * ((-1) ** (int(m) + 1) * ctx.factorial(int(m)))
 
 
