@@ -5,6 +5,7 @@ from __future__ import annotations
 from dataclasses import replace
 from fractions import Fraction
 
+from ..exponents.base import Exponent
 from ..exponents.model import Model
 from ..numerics.context import LN2, Real, check_time, ctx, fraction, mag, octave, precision, real, two_to
 from ..numerics.errors import Unreachable
@@ -28,6 +29,7 @@ _MARGIN = 4  # bits by which the tail at each end of a bracket differs from the 
 _LEAP = 256  # times x; a longer step comes from a stretch with next to no mass, and may land on a costly point
 _MOST_MISSES = 3  # brackets that turn out not to hold the quantile
 _NO_NEWTON = "Newton's method for the quantile did not converge"
+_MAY_BE_CONSTANT = "the law cannot be told from a constant"
 _NEAR_ZERO = "the quantile is too close to zero to have a relative accuracy"
 _NARROWEST = 80  # bits of a bracket in log x, which then holds a jump
 _NEAR_ZERO_BITS = 4000  # that a shift may cancel of a quantile
@@ -50,7 +52,7 @@ def located(model: Model, kind: Kind, p: Fraction, method: Method, bits: int) ->
     if (kind == "cdf" and not p) or not model.has_jumps:
         return model.shift, rational(model.shift, bits)
     if not p:
-        return None, exactly(ctx.inf)
+        return None, exactly(ctx.inf) if _is_unbounded(model.jumps) else failure(_MAY_BE_CONSTANT)
     level = Level(model.unshifted, kind, p, method)
     if is_likely_between_jumps(level, bits) and (found := _by_newton_alone(level, model.shift, bits)):
         return None, found
@@ -71,6 +73,15 @@ def located(model: Model, kind: Kind, p: Fraction, method: Method, bits: int) ->
     bracket = _narrowed(level, bracket or level.bracket(x, bits), Fraction(0), min(bits, 2 * _HANDOVER_BITS), bits)
     found = _polished(level, bracket[1], model.shift, bits, _HANDOVER_BITS, bits.bit_length() + 2)
     return None, found if found.has_bits(bits) else _bisected(level, bracket, model.shift, bits)
+
+
+def _is_unbounded(exponent: Exponent) -> bool:
+    """A formula that may hide a drift may be nothing else. Any jump makes it strictly concave."""
+    if exponent.facts.starts_at_zero:
+        return True
+    with precision(128 + 4 * exponent.octaves):
+        once, twice = exponent.value(ctx.one), exponent.value(ctx.mpf(2))
+        return bool(2 * once - twice > ctx.ldexp(twice, 16 - ctx.prec))
 
 
 def _by_newton_alone(level: Level, shift: Fraction, bits: int) -> Estimate | None:

@@ -57,6 +57,8 @@ class Node(ABC):
     is_simple = False
     #: Whether a formula may hide a drift, or a random time an atom that is not at 0.
     may_drift = False
+    #: Whether it is made of a formula, which may have no jumps at all.
+    may_be_flat = False
     #: Of the total of a random number of shifted claims: the count, and the law of a claim.
     claims: tuple[Node, Structure] | None = None
     edges: tuple[Edge, ...] = ()
@@ -95,6 +97,7 @@ class Sum(Node):
         self.is_complete = is_complete or all(part.is_complete for part in self.parts)
         self.is_costly = any(part.is_costly for part in self.parts)
         self.may_drift = any(part.may_drift for part in self.parts)
+        self.may_be_flat = all(part.may_be_flat for part in self.parts)
         self.edges = tuple(edge for part in self.parts for edge in part.edges)
         if all(part.steps for part in self.parts):
             self.steps = tuple(dict.fromkeys(step for part in self.parts for step in part.steps))
@@ -137,7 +140,7 @@ class Scaled(Node):
     def __init__(self, node: Node, scale: Exact, time: Exact) -> None:
         self._node, self._exact, self._scale, self._time = node, (scale, time), ball(scale), ball(time)
         self.is_complete, self.is_costly, self.is_simple = node.is_complete, node.is_costly, node.is_simple
-        self.may_drift = node.may_drift
+        self.may_drift, self.may_be_flat = node.may_drift, node.may_be_flat
         self.steps = tuple(plain(step * scale) for step in node.steps)
         self.jumps = node.jumps[0] * scale, node.jumps[1] and node.jumps[1] * scale
         self.edges = tuple(map(self._edge, node.edges))
@@ -180,6 +183,7 @@ class Composed(Node):
         self._outer, self._inner, self.claims = outer, inner, claim and (outer, claim)
         self.is_complete, self.is_costly = outer.is_complete and inner.is_complete, outer.is_costly or inner.is_costly
         self.may_drift = outer.may_drift or inner.may_drift or bool(outer.claims)
+        self.may_be_flat = outer.may_be_flat or inner.may_be_flat
         self.steps, self.is_simple = inner.steps, outer.is_complete and inner.is_simple
 
     def value(self, s: Ball) -> Ball:

@@ -91,6 +91,7 @@ def of_exponent(phi: Expr, s: Expr) -> Structure:
     if way < 0:
         raise _outside(total)
     whole = Sum([node], is_complete=True)
+    whole.may_be_flat = True
     whole.may_drift = any(reader.may_be_linear(term.as_independent(s, as_Add=False)[1]) for term in rest)
     return law.plus(Structure((whole,)))
 

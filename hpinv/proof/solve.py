@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Callable
+from contextlib import suppress
 from fractions import Fraction
 
 from flint import arb
@@ -13,7 +14,7 @@ from .balls import Ball, Blurred, Exact, Unprovable, ball, floor, plain, sign, w
 from .contour import Goal
 from .counts import span_of
 from .functions import Kind, enclosure
-from .nodes import Structure
+from .nodes import Node, Structure
 
 NAME = "proof"
 Build = Callable[[int], Structure]  # the law, with parameters that are sharp to so many bits
@@ -66,6 +67,8 @@ def quantile(build: Build, kind: Kind, p: Exact, guess: Callable[[], Real], bits
             return _estimate(ball(x), bits)
 
     if p == 0 and law.parts and kind == "sf":
+        if not _has_jumps(build):
+            raise Unprovable("the law is not shown to be more than a constant")
         return Estimate(ctx.inf, ctx.zero, NAME)
     if p == 0 and any(part.may_drift for part in law.parts):
         raise Unprovable("the lower end of the law does not follow from its structure")
@@ -82,6 +85,22 @@ def quantile(build: Build, kind: Kind, p: Exact, guess: Callable[[], Real], bits
         with working(bits + 2 * _GUARD):
             return _estimate(ball(near - reach).union(ball(near + reach)), bits)
     raise Unprovable("no bracket was proved around the estimate of the quantile")
+
+
+def _has_jumps(build: Build) -> bool:
+    """A formula may be a drift or 0 in disguise. Only jumps make an exponent strictly concave."""
+
+    def is_shown(part: Node) -> bool:
+        if not part.may_be_flat:
+            return True
+        once, twice = part.real(arb(1)), part.real(arb(2))
+        return once is not None and twice is not None and bool(2 * once > twice)
+
+    for bits in (64, 512, _DEEPEST):
+        with suppress(Blurred), working(bits):
+            if any(map(is_shown, build(bits).parts)):
+                return True
+    return False
 
 
 def _refined(

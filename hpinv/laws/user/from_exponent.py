@@ -25,7 +25,7 @@ from ..definition import FIRST_SHARPNESS
 from ..law import Law
 from ..parameters import Rounder
 from .exponent.counts import counts_apart
-from .exponent.measure import measure_of
+from .exponent.measure import from_the_table, measure_of
 from .exponent.parts import Parts, taken_apart
 from .exponent.residue import without_residue
 from .variables import in_variable
@@ -45,8 +45,12 @@ def from_exponent(phi: Any, variable: Any = None) -> Law:
     (expr,) = in_variable({"phi": phi}, variable, s)
     if not expr.has(s):
         raise InputError(f"phi must depend on s, but it is {shown(expr)}")
-    if expr.has(*TABLES_OWN) and (found := measure_of(expr)):
-        return found
+    free = expr.free_symbols - {s}
+    if expr.has(*TABLES_OWN) and all(symbol.is_positive for symbol in free):
+        if found := measure_of(expr if expr.has(Slope) else without_residue(expr, phi)):
+            return found
+    if free and expr.has(*TABLES_OWN):  # which law it is shows once the parameters are numbers
+        return ExponentLaw(phi=expr, variable=None)
     if expr.has(Slope):
         raise InputError(f"{shown(expr)} has a derivative in a parameter; give its Lévy density to from_levy instead")
     law = ExponentLaw(phi=without_residue(spelt_out(expr, 0), phi), variable=None)
@@ -91,17 +95,13 @@ class ExponentLaw(Law):
     def _written(self, rounded: Rounder) -> list[Exponent]:
         return [rescaled(formula, rounded(unit), Fraction(1)) for formula, unit in self._rests]
 
-    @cached
-    def _as_measure(self) -> Law | None:
-        return measure_of(self._parameters["phi"], None if self._free_names else self._parts.drift)
-
     def _formula(self, name: str) -> Expr | None:
         """The Lévy density and φ⁽ⁿ⁾ are given where φ is a sum of the families' own terms, or of the table's."""
         phi = self._parameters["phi"]
         if name == "exponent":
             return phi
         own = getattr(summed(_known_term(term) for term in summands(phi, s) if term.has(s)), name)
-        return own if own is not None else self._as_measure and self._as_measure._known(name)
+        return own if own is not None else from_the_table(self, phi, name)
 
 
 def _known_term(term: Expr) -> Formulas:

@@ -13,7 +13,7 @@ from ...exponents.model import Model
 from ...numerics.context import exclusive
 from ...numerics.errors import InputError, Unreachable, shown
 from ...numerics.exact import is_sympy
-from ...numerics.memo import cached
+from ...numerics.memo import Memo, cached
 from ...symbolic.facts.pieces import Part, split, unswitched
 from ...symbolic.facts.waves import may_oscillate
 from ...symbolic.forms.blocks import of_atoms, of_drift, of_term, restricted, summed
@@ -24,7 +24,8 @@ from ..definition import FIRST_SHARPNESS
 from ..law import Law
 from ..parameters import Exact, Number, Rounder, free_names, interval, pairs, parameter
 from .measure import to_exponent
-from .measure.closed_forms import closed_form
+from .measure.agreement import holds_to
+from .measure.closed_forms import by_sign, closed_form, unsigned_scale
 from .measure.densities import Wrapped
 from .variables import in_variable
 
@@ -33,6 +34,7 @@ if TYPE_CHECKING:
 
 _ROUTES = ("auto", "symbolic", "quadrature")
 _QUADRATURE_BITS = 1024  # past about 110 digits, waiting for sympy is cheaper than quadrature
+_UNUSED_BITS = 96  # of half the sharpness, which still leaves 32 past those of any request
 
 
 def from_levy(
@@ -145,8 +147,24 @@ class LevyLaw(Law):
         if self._parts is None or self._parameters["derivatives"] == "quadrature":
             return None
         if name not in self._checked:
-            self._checked[name] = closed_form(self._bare, self._parts, name, self._asks_sympy)
+            self._checked[name] = self._closed_form(self._parts, name)
         return self._checked[name]
+
+    def _closed_form(self, parts: list[Part], name: str) -> Expr | None:
+        scale = unsigned_scale(parts) if self._free_names else None
+        if scale is None:
+            return closed_form(self._bare, parts, name, self._asks_sympy)
+
+        def formula_at(values: dict[str, Expr]) -> Expr | None:
+            try:
+                return self._substituted(values)._from_table_alone()._of_density(name)
+            except InputError:
+                return None
+
+        if (found := by_sign(scale, formula_at)) is not None:
+            return found
+        found = closed_form(self._bare, parts, name, self._asks_sympy)
+        return None if found is None else sympy.Piecewise((found, scale >= 0))
 
     def _at_special_value(self, values: dict[str, Expr]) -> Law:
         law = super()._at_special_value(values)
@@ -188,6 +206,8 @@ class LevyLaw(Law):
             if all(part.is_symbolic for part in model.parts):
                 return model
             formula = self._usable_exponent()
+            if formula is not None and not self._serves(formula, model, rounded.bits):
+                formula = None
         if formula is None and route == "symbolic":
             raise InputError(
                 f"no closed form was found for the exponent of {shown(self)} that agrees with quadrature; "
@@ -196,6 +216,16 @@ class LevyLaw(Law):
         if formula is None:
             return model
         return self._models.get((rounded.bits, formula), lambda: (_with_formula(model, formula), False))[0]
+
+    @cached
+    def _verdicts(self) -> Memo[bool]:
+        return Memo(8)
+
+    def _serves(self, formula: Expr, model: Model, sharpness: int) -> bool:
+        """A request rounds parameters to over twice the bits that it works for."""
+        measure = model.continuous
+        assert measure is not None
+        return self._verdicts.get(sharpness, lambda: holds_to(sharpness // 2 - _UNUSED_BITS, measure, formula))
 
     def _provable(self) -> Structure:
         from ...proof.measures import of_density

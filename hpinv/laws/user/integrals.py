@@ -15,9 +15,10 @@ from ...exponents.mixture import Mixture
 from ...exponents.model import Model
 from ...exponents.truncated import Truncated
 from ...numerics.context import exclusive
-from ...numerics.errors import InputError, shown
+from ...numerics.errors import InputError, Unreachable, shown
 from ...numerics.memo import cached
 from ...quadrature.segment import Piece
+from ...symbolic.facts.pieces import split
 from ...symbolic.forms.derive import derived
 from ...symbolic.forms.inverse import peeled
 from ...symbolic.symbols import Expr, replaced, s, to_sympy, u
@@ -31,7 +32,7 @@ from .from_levy import from_levy
 from .integral.branches import rays_of
 from .integral.kernels import Stretch, T, changed_variable, critical_values, stretches, total
 from .integral.stationary import scale_and_eta, stationary_density
-from .measure.agreement import agrees
+from .measure.agreement import agrees, where_it_agrees
 from .measure.densities import check_integrable
 from .variables import in_variable
 
@@ -168,21 +169,22 @@ class Integral(Law):
             return self._driven_formula(driver, name)
         if self._free_names:
             return None
-        found = [law and law._known(name) for law in map(self._as_law, self._stretches(FIRST_SHARPNESS))]
+        laws = (law for stretch in self._stretches(FIRST_SHARPNESS) for law in self._as_laws(stretch))
+        found = [law and law._known(name) for law in laws]
         return None if any(formula is None for formula in found) else sympy.Add(*found)
 
-    def _as_law(self, stretch: Stretch) -> Law | None:
-        """The Poisson integral over one stretch, with sympy's help if need be."""
+    def _as_laws(self, stretch: Stretch) -> list[Law | None]:
+        """The Poisson integral over one stretch as a sum, with sympy's help if need be."""
         if not stretch.kernel.has(T):
             rate = stretch.control * (stretch.high - stretch.low)
-            return None if stretch.control.has(T) else from_levy(0, atoms={stretch.kernel: rate})
+            return [None if stretch.control.has(T) else from_levy(0, atoms={stretch.kernel: rate})]
         if law := self._inverted(stretch):
-            return law
-        found = changed_variable(stretch, [expr for _, expr in derived("inverse", stretch.kernel, T)])
+            return [law]
         try:
-            return from_levy(found[0], u, support=found[1:]) if found else None
-        except InputError:
-            return None
+            runs = split(sympy.sign(stretch.kernel.diff(T)), T, stretch.low, stretch.high, FIRST_SHARPNESS)
+            return [_solved(stretch._replace(low=low, high=high)) for _, low, high in runs]
+        except (InputError, Unreachable):
+            return [None]
 
     def _driven_formula(self, driver: Law, name: str) -> Expr | None:
         if self._stationary and not driver._model(Rounder(FIRST_SHARPNESS)).shift:
@@ -195,7 +197,19 @@ class Integral(Law):
         t = sympy.Symbol("t", positive=True) if low.is_nonnegative else T
         integrand = replaced(own, {s: s * kernel}) if name == "exponent" else replaced(own, {u: u / kernel}) / kernel
         found = (expr for _, expr in derived("integral", replaced(integrand * control, {T: t}), t, low, high))
-        return next((expr for expr in found if agrees(self, name, expr)), None)
+        return next((own for expr in found if (own := where_it_agrees(self, name, expr)) is not None), None)
+
+
+def _solved(run: Stretch) -> Law | None:
+    """Where the kernel is monotone, by sympy's inverse of it. A turn that is only a float gives no formula."""
+    if sympy.Tuple(run.low, run.high).has(sympy.Float):
+        return None
+    found = changed_variable(run, [expr for _, expr in derived("inverse", run.kernel, T)])
+    if not found:
+        return None
+    law = from_levy(found[0], u, support=found[1:])
+    whole = poisson_integral(run.kernel, T, control=run.control, domain=(run.low, run.high))
+    return law if agrees(whole, "levy_density", law.levy_density) else None
 
 
 def _measure_of(stretch: Stretch, piece: Piece, rounded: Rounder) -> Fraction:

@@ -194,6 +194,24 @@ def _bessely(order: X, z: X) -> X | None:
     return None if z.limit() else meijer([], [-(nu + 1) / 2], [nu / 2, -nu / 2], [-(nu + 1) / 2], z * z / 4)
 
 
+def _tricomi(first: X, second: X, z: X) -> X | None:
+    a, b = fixed(first), fixed(second)
+    if degrees := [-int(v) for v in (a, a - b + 1) if v.denominator == 1 and v <= 0]:
+        return z**-a * by_terms([a, a - b + 1], [], -(z**-1), min(degrees) + 1)
+    if _is_large(z, positive=False):
+        return z**-a * series([a, a - b + 1], [], -(z**-1))
+    if z.limit():
+        return None
+    return meijer([1 - a], [], [_ZERO, 1 - b], [], z) * (ctx.rgamma(real(a)) * ctx.rgamma(real(a - b + 1)))
+
+
+def _cylinder(order: X, z: X) -> X | None:
+    if not _is_large(z * z) or not _is_large(z):
+        return None
+    v = fixed(order)
+    return (z * z / -4).exp() * z**v * series([-v / 2, (1 - v) / 2], [], z**-2 * -2)
+
+
 def _airy(bessel: Callable[[Fraction, X], X], thirds: int, factor: Callable[[], Complex]) -> Rule:
     def rule(z: X) -> X | None:
         if not _is_large(z):
@@ -286,6 +304,8 @@ RULES: dict[str, Rule] = {
     "besselj": _bessel_i_or_j(-1),
     "besselk": _besselk,
     "bessely": _bessely,
+    "hyperu": _tricomi,
+    "pcfd": _cylinder,
     "airyai": _airy(large_k, 1, lambda: 1 / ctx.pi),
     "airyaiprime": _airy(large_k, 2, lambda: -1 / ctx.pi),
     "airybi": _airy(large_i, 1, lambda: 2),

@@ -39,7 +39,10 @@ def _fails(law: Any, formula: Expr, fixed: dict[str, Expr]) -> bool:
 
     The parts are looked at one by one, since sympy takes 0 times any of them for 0.
     """
-    parts = [substituted(part, fixed) for part in formula.atoms(sympy.Pow, sympy.Function)]
+    try:
+        parts = [substituted(part, fixed) for part in formula.atoms(sympy.Pow, sympy.Function)]
+    except TypeError:  # sympy has compared a part that has no value
+        return True
     if not all(map(_has_value, parts)):
         return True
     for trial in _TRIALS:

@@ -9,6 +9,7 @@ from typing import NamedTuple
 import sympy
 from sympy import I, S, exp
 
+from ..special import zeta
 from ..symbols import Expr, power, u
 from ..terms import MOST_TERMS, OtherShape, collected, linear, recognised
 from . import table
@@ -18,6 +19,7 @@ _MOST_DEGREE, _MOST_LOGS = 8, 6
 _LOG = sympy.log(u)
 _QUOTIENTS = (sympy.tanh, sympy.coth, sympy.sech, sympy.csch)
 _WAVES = (sympy.sin, sympy.cos, sympy.sinh, sympy.cosh)
+_ODD = (sympy.erf, sympy.erfc, sympy.besseli, sympy.besselj, sympy.lowergamma, sympy.expint)
 _FIXED_POWERS = (2, -1, S.Half)  # of u, in an exponential
 _RATES = {k: sympy.Dummy() for k in (1, *_FIXED_POWERS)}  # as a base, each stands for exp(−uᵏ)
 
@@ -36,6 +38,11 @@ class Term(NamedTuple):
     @property
     def is_complex(self) -> bool:
         return bool(sympy.Tuple(self.weight, self.rate, self.values).has(I))
+
+    @property
+    def signed_scale(self) -> Expr | None:
+        """The row's c, if a negative one could give a real density and a wrong formula."""
+        return dict(self.values).get(table.c) if self.row.kernel.has(*_ODD) or self.row.transform.has(zeta) else None
 
     @property
     def holds_off_the_axis(self) -> bool:

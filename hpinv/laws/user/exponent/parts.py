@@ -2,15 +2,17 @@
 
 from __future__ import annotations
 
+from contextlib import suppress
 from typing import NamedTuple
 
 import sympy
 
-from ....numerics.context import fraction, mag, precision, real
+from ....numerics.context import ctx, fraction, mag, precision, real
 from ....numerics.errors import InputError, Unknown
-from ....symbolic.evaluation.program import Program, constant
+from ....symbolic.evaluation.program import Program, Undefined, constant
 from ....symbolic.facts import classes, limits
 from ....symbolic.forms.derive import derived
+from ....symbolic.special import TABLES_OWN
 from ....symbolic.spelling import distributed, respelt
 from ....symbolic.symbols import Expr, replaced, to_sympy
 from ....symbolic.symbols import bare_s as s
@@ -36,10 +38,26 @@ def taken_apart(phi: Expr) -> Parts:
     expr = respelt(replaced(phi, {positive_s: s}), s)
     check_origin(expr)
     check_signs(expr)
-    drift = _drift(expr)
+    drift = exact_drift(expr) or sympy.S.Zero  # one that is not established stays in the formula, and that is safe
     if drift.is_negative:
         raise InputError(f"a Laplace exponent rises, but φ′ tends to {drift}; shift a law by subtracting a number")
     expr = sympy.Add(*summands(expr, s), -drift * s) if drift else expr
+    parts = _split(drift, expr)
+    return parts._replace(rest=sympy.S.Zero) if parts.rest != 0 and _vanishes(parts.rest) else parts
+
+
+def _vanishes(rest: Expr) -> bool:
+    """An exponent that is 0 at one point is 0 everywhere. That is a constant, which must cancel far below its parts."""
+    point = ctx.mpf(0.703125)
+    with suppress(Undefined), precision(32):
+        if Program(rest, s)(point):
+            return False
+    with suppress(Undefined), precision(4 * limits.detail(rest) + _DRIFT_BITS):
+        return bool(mag(Program(rest + 1, s)(point) - 1) < 8 - ctx.prec)
+    return False
+
+
+def _split(drift: Expr, expr: Expr) -> Parts:
     spellings = [summands(expr, s), distributed(expr, s, (s,))]
     for terms in spellings:
         parts = _recognised(drift, terms, only_atoms=False)
@@ -103,8 +121,8 @@ def _sign(number: Expr) -> int:
     return (value > 0) - (value < 0)
 
 
-def _drift(expr: Expr) -> Expr:
-    """The exact limit of φ(s)/s. Where it is not established, 0 leaves it in the formula, and that is safe."""
+def exact_drift(expr: Expr) -> Expr | None:
+    """The limit of φ(s)/s, if it is established. `expr` is written in `bare_s`."""
 
     def slope(candidate: Expr) -> Expr:
         program = Program(sympy.Add(*summands(expr, s), -candidate * s), s)
@@ -124,9 +142,8 @@ def _drift(expr: Expr) -> Expr:
             for candidate in candidates:
                 if not slope(candidate):
                     return candidate
-            found = [
-                candidate for _, candidate in derived("drift", replaced(expr, {s: positive_s})) if candidate.is_number
-            ]
-            return next((candidate for candidate in found if not slope(candidate)), sympy.S.Zero)
+            known = sympy.Add(*(term for term in summands(expr, s) if not term.has(*TABLES_OWN)))  # to sympy
+            found = (candidate for _, candidate in derived("drift", replaced(known, {s: positive_s})))
+            return next((candidate for candidate in found if candidate.is_number and not slope(candidate)), None)
     except Unknown:
-        return sympy.S.Zero
+        return None

@@ -11,6 +11,7 @@ from ....numerics.errors import Unreachable
 from ....symbolic.evaluation.program import Program
 from ....symbolic.facts import limits
 from ....symbolic.forms.derive import derived
+from ....symbolic.special import spelt_out
 from ....symbolic.symbols import Expr, bare_s, replaced, s
 
 _DOUBLE = 53
@@ -55,4 +56,4 @@ def _effect(phi: Expr, number: Expr, bits: int) -> Real:
 
 
 def _at_origin(phi: Expr) -> Real:
-    return limits.limit(Program(replaced(phi, {s: bare_s}), bare_s), limits.ORIGIN)
+    return limits.limit(Program(replaced(spelt_out(phi, 0), {s: bare_s}), bare_s), limits.ORIGIN)
