@@ -7,7 +7,17 @@ import pytest
 from mpmath import mp, mpf
 
 import hpinv
-from hpinv import ChiSquared, ConvergenceError, InputError, PostWidder, Stable, approximant, extrapolate, nninfdiv
+from hpinv import (
+    ChiSquared,
+    ConvergenceError,
+    ConvergenceWarning,
+    InputError,
+    PostWidder,
+    Stable,
+    approximant,
+    extrapolate,
+    nninfdiv,
+)
 from tests import plain
 from tests import references as ref
 
@@ -132,3 +142,30 @@ def test_nninfdiv_warns_and_goes_on():
     assert not value.converged and caught[0].category is hpinv.ConvergenceWarning and caught[0].filename == __file__
     with pytest.raises(InputError, match="dist must be"):
         nninfdiv(1, ["cauchy", 1])
+
+
+def levy_approximant(k):
+    """f_k(1) for ψ = exp(−√s). The derivatives of ψ are Bessel polynomials."""
+    n, root = k - 1, mp.sqrt(k)
+    total = mp.fsum(
+        mp.factorial(n - 1 + j) / mp.factorial(j) / mp.factorial(n - 1 - j) / (2 * root) ** j for j in range(n)
+    )
+    return mpf(k) ** k / mp.factorial(n) * mp.exp(-root) * total / (2 * root) ** n
+
+
+@pytest.mark.parametrize(("count", "digits"), [(50, 15), (30, 15), (50, 30)])
+def test_extrapolation_warns_of_the_digits_that_it_loses(count, digits):
+    orders = range(10, 10 * count + 1, 10)
+    with pytest.warns(ConvergenceWarning, match="amplifies"):
+        found = extrapolate(orders, [approximant("Stable(1/2)", 1, k, digits=digits) for k in orders])
+    with mp.workdps(80):
+        assert abs(found - plain.extrapolate(orders, [levy_approximant(k) for k in orders])) <= found.error
+    assert found.digits < 15 and not found.converged
+
+
+@pytest.mark.parametrize(("method", "digits"), [("polynomial", 45), ("rational", 20)])
+def test_extrapolation_of_values_with_digits_to_spare(method, digits):
+    orders = range(10, 510, 10)
+    found = extrapolate(orders, [approximant("Stable(1/2)", 1, k, digits=digits) for k in orders], method)
+    with mp.workdps(40):
+        assert found.digits == 15 and abs(found - mp.exp(-0.25) / (2 * mp.sqrt(mp.pi))) < 1e-16

@@ -11,7 +11,7 @@ import sympy
 
 from ...numerics.errors import InputError, Unreachable
 from ..symbols import Expr, n, s, substituted, u
-from ..terms import linear
+from ..terms import degree_bound, linear
 
 _POLES = (0, -1, -2)  # of a gamma function; past these no Lévy measure exists
 _TRIALS = (Fraction(3, 7), Fraction(-3, 7), Fraction(11, 7))
@@ -70,6 +70,10 @@ def _roots(expr: Expr, levels: tuple[int, ...], names: set[str]) -> Iterator[tup
         if symbol.name in names and (line := linear(expr, symbol)) and line[1] != 0:
             yield from ((symbol, (level - line[0]) / line[1]) for level in levels)
             return
+    if expr.is_Add and len(expr.args) == 2 and 1 < sum(degree_bound(expr, v) for v in expr.free_symbols) <= 4:
+        for factor, _ in sympy.factor_list(expr)[1]:  # as in a² − b²
+            if all(linear(factor, symbol) for symbol in factor.free_symbols):
+                yield from _roots(factor, (0,), names) if factor != expr else ()
 
 
 def _has_value(formula: Expr) -> bool:

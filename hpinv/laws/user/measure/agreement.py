@@ -100,7 +100,8 @@ def where_it_agrees(law: Definition, name: str, formula: Expr, scrutiny: Scrutin
 def holds_to(bits: int, exponent: Exponent, formula: Expr) -> bool:
     """For a φ from sympy that is to give values: it is trusted to no more bits than it is compared at."""
     with precision(bits + 16):
-        return _exponent_agrees(exponent, formula, OF_SYMPY._replace(bits=bits, follows_constants=False))
+        point = real(_POINTS[2])  # one, since a value by quadrature may cost as much as an inversion by the formula
+        return _close(Program(spelt_out(formula, bits), s)(point), exponent.value(point), OF_SYMPY._replace(bits=bits))
 
 
 def _symbols_in(law: Definition) -> set[Expr]:
