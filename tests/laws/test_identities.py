@@ -87,7 +87,7 @@ def test_an_integral_gives_no_more_digits_than_it_was_compared_at(monkeypatch):
     monkeypatch.setattr(closed_forms, "derived", lambda *job: [("exponent", OF_SHI * (1 + sympy.erfc(12)))])
     with mp.workdps(130):
         truth = mp.exp(mp.atanh(mpf(1) / 3) / 3 - mp.atanh(0.5) / 2)
-        assert abs(from_levy(SHI).laplace(1, digits=120) / truth - 1) < mpf(10) ** -120
+        assert abs(from_levy(SHI).laplace_transform(1, digits=120) / truth - 1) < mpf(10) ** -120
 
 
 @pytest.mark.parametrize(

@@ -37,7 +37,7 @@ def test_table_1(law, reference, function, points, six, fifteen):
     orders, counts = list(range(10, 230, 10)), []
     with mp.workdps(60):
         for x in points:
-            values = [approximant(law, x, k, function) for k in orders]
+            values = [approximant(law, x, k, function, digits=80) for k in orders]
             truth = reference.truth(function, x, 40)
             errors = [abs(extrapolate(orders[:n], values[:n]) / truth - 1) for n in range(1, len(orders) + 1)]
             counts.append(tuple(next(n for n, e in enumerate(errors, 1) if e < mpf(10) ** -d) for d in (6, 15)))

@@ -46,9 +46,9 @@ def from_exponent(phi: Any, variable: Any = None) -> Law:
     if not expr.has(s):
         raise InputError(f"phi must depend on s, but it is {shown(expr)}")
     free = expr.free_symbols - {s}
-    if expr.has(*TABLES_OWN) and all(symbol.is_positive for symbol in free):
-        if found := measure_of(expr if expr.has(Slope) else without_residue(expr, phi)):
-            return found
+    may_be_replaced = expr.has(*TABLES_OWN) and all(symbol.is_positive for symbol in free)
+    if may_be_replaced and (found := measure_of(expr if expr.has(Slope) else without_residue(expr, phi))):
+        return found
     if free and expr.has(*TABLES_OWN):  # which law it is shows once the parameters are numbers
         return ExponentLaw(phi=expr, variable=None)
     if expr.has(Slope):
