@@ -23,7 +23,8 @@ _MOST_LOOKS = 60_000
 _NARROW = 8  # cells in an octave, from which on they mark a feature
 _REGULAR = 12  # nats by which a step may change over the cell at an end, where no sample lies
 _TAME = 4  # nats
-_HALVINGS = 2  # a panel has nodes in each of its quarters, so each may have a bound of its own
+_SPARE = 32  # bits, for steps that amplify a faint term
+_MOST_RADIANS = 1 << 18  # in one cell; no rule has the panels for more
 
 
 class Look(Protocol):
@@ -32,9 +33,13 @@ class Look(Protocol):
     @property
     def peaks(self) -> bool: ...
     @property
-    def bend(self) -> float: ...
+    def growth(self) -> float: ...
     @property
     def steepness(self) -> float: ...
+    @property
+    def radians(self) -> float: ...
+    @property
+    def faintness(self) -> float: ...
 
 
 class Formula(Protocol):
@@ -42,7 +47,7 @@ class Formula(Protocol):
 
     octaves: int
 
-    def look(self, side: Side, panel: Panel) -> Look | None: ...
+    def look(self, side: Side, panel: Panel, freezes: bool = True) -> Look | None: ...
     def ceiling(self, point: Real) -> Real | None: ...
     def modulus(self, point: Real) -> Real: ...
 
@@ -51,7 +56,8 @@ class Cell(NamedTuple):
     panel: Panel
     waves: bool = False
     peaks: bool = False
-    bend: float = 0.0
+    growth: float = 0.0
+    radians: float = 0.0
 
     @property
     def is_narrow(self) -> bool:
@@ -80,6 +86,7 @@ class Cover:
         self._shape, self._side = shape, side
         self._scales = side.scales(shape.octaves)
         self._bounded: Memo[bool] = Memo(1 << 15)
+        self._faintness: Memo[float] = Memo(1 << 12)
         self.is_regular = False  # whether the formula is analytic at the anchor
         self.cells = self._covered()
         self._lows = [cell.panel.ends()[0] for cell in self.cells]
@@ -109,11 +116,20 @@ class Cover:
         looks = []
         for formula in self._shape.formulas:
             look = formula.look(self._side, panel)
-            if look is None or (panel.kind == "low" and (look.waves or max(look.steepness, look.bend) > _REGULAR)):
+            if look is None or (panel.kind == "low" and (look.waves or look.steepness > _REGULAR)):
                 return None
             looks.append(look)
-        waves, peaks, bends = zip(*((look.waves, look.peaks, look.bend) for look in looks))
-        return Cell(panel, any(waves), any(peaks) and panel.kind != "low", max(bends))
+        waves, peaks, growths, radians = zip(*((look.waves, look.peaks, look.growth, look.radians) for look in looks))
+        return Cell(panel, any(waves), any(peaks) and panel.kind != "low", max(growths), max(radians))
+
+    def _waves_count(self, cell: Cell, bits: int) -> bool:
+        """Not if they are in a term that is lost in its sum, as in the far flank of a packet."""
+
+        def faintness() -> float:
+            looks = (formula.look(self._side, cell.panel, freezes=False) for formula in self._shape.formulas)
+            return min((look.faintness if look.waves else math.inf) if look else 0 for look in looks)
+
+        return cell.waves and self._faintness.get(cell.panel, faintness) < bits + self._shape.octaves + _SPARE
 
     def within(self, panel: Panel) -> list[Cell]:
         """The cells that make up a panel, or the one that holds it."""
@@ -129,24 +145,32 @@ class Cover:
         closed = [cell for cell in self.cells[max(0, place - 1) : place + 2] if not cell.panel.is_open]
         return any(cell.waves for cell in closed)
 
-    def resolves(self, panel: Panel, halvings: int = _HALVINGS) -> bool:
-        """Whether anything that the nodes and the cuts of a panel could miss is ruled out."""
+    def resolves(self, panel: Panel, bits: int, halvings: int) -> bool:
+        """Whether nothing above 2^−bits of the formula can lie between the nodes and the cuts of a panel.
+
+        It has nodes in each of its 2^halvings parts, so each may have a bound of its own.
+        """
         cells = self.within(panel)
-        if any(cell.waves for cell in cells):
+        if any(cell.waves if panel.is_open else self._waves_count(cell, bits) for cell in cells):
             if panel.is_open:
                 return False
             if self._bounded.get(panel, lambda: bool((cell := self._cell(panel)) and not cell.waves)):
                 return True
         elif len(cells) == 1 or all(cell.panel.kind != "linear" or cell.panel.a == 1 for cell in cells):
             return True
-        return bool(halvings) and all(self.resolves(half, halvings - 1) for half in panel.split())
+        return bool(halvings) and all(self.resolves(half, bits, halvings - 1) for half in panel.split())
+
+    def too_fast(self, bits: int) -> list[Panel]:
+        """The first cells in which waves cannot be followed."""
+        fast = (cell for cell in self.cells if _MOST_RADIANS < cell.radians < _MOST_RADIANS**2)
+        return [cell.panel for cell in fast if self._waves_count(cell, bits)]
 
     def extent(self) -> tuple[int, int]:
         """The octaves of δ beyond which every step is monotone or flat. Towards a regular anchor, all are."""
         low, high = self._scales
         if self.is_regular and self._side.anchor:
             low = self.cells[0].panel.a
-        for panel, _, peaks, _ in self.cells:
+        for panel, _, peaks, *_ in self.cells:
             if not panel.is_open:
                 first, last = (panel.b, panel.b + 1) if panel.kind == "linear" else (panel.a, panel.b)
                 shift = panel.a.bit_length() - 1 if panel.kind == "linear" else 0
@@ -171,10 +195,10 @@ class Cover:
 
     def tame_from(self, height: Real) -> Real:
         """The δ past which the formula is analytic up to that height above the axis, and grows little on the way."""
-        for panel, _, _, bend in reversed(self.cells[:-1]):
+        for panel, _, _, growth, _ in reversed(self.cells[:-1]):
             low, high = panel.ends()
             radius = low / 2 if panel.kind == "log" else high - low
-            if radius < height * max(1, math.sqrt(bend / _TAME)):
+            if radius < height * max(1, math.sqrt(growth / _TAME)):
                 return high
         return ctx.zero
 

@@ -11,13 +11,14 @@ from operator import mul
 from typing import NamedTuple
 
 from ..numerics.context import LN2, NO_SIZE, Complex, Real, check_time, ctx, extra, fixed, mag, precision
-from ..numerics.errors import Unreachable
+from ..numerics.errors import TooIntricate, Unreachable
 from ..numerics.panels import Panel
 from .gauss import gauss, interpolation, order_for
 from .segment import Sample, Samples, Segment
 
 MAX_PANELS = 20_000
 SPARE_BITS = 20  # so that rounding does not look like a failure to interpolate
+_PATIENCE = 300  # panels, after which the size of the whole is known well enough to look ahead
 _UNKNOWN = float("inf")
 # n nodes that interpolate a density also integrate it against exp(iaξ) to the same accuracy, up to a = 0.48n.
 _RADIANS_PER_NODE = 0.48
@@ -90,16 +91,21 @@ def _refine(segments: Iterable[Segment], kernel: Kernel, bits: int) -> Rule:
         if size is not None:
             heapq.heappush(queue, (-size, next(serial), segment, panel))
 
+    def needed(size: int) -> int:
+        return bits if top is None else min(bits, max(1, bits + size - top))
+
     def start(segments: Iterable[Segment]) -> None:
         for segment in segments:
             for panel in segment.side.roots():
                 push(segment, panel)
 
     start(segments)
-    for _ in range(MAX_PANELS):
+    for done in range(MAX_PANELS):
         if not queue or (top is not None and -queue[0][0] < top - bits):
             return Rule(blocks, NO_SIZE if top is None else top)
         check_time()
+        if done == _PATIENCE and top is not None:
+            _check_waves({entry[2] for entry in queue}, kernel, top - bits, bits)
         key, _, segment, panel = heapq.heappop(queue)
         if rest := segment.piece.rest:
             if rest not in unfolded and not panel.is_open:
@@ -107,12 +113,12 @@ def _refine(segments: Iterable[Segment], kernel: Kernel, bits: int) -> Rule:
                 start(segment for piece in rest() for segment in piece.segments)
             if rest in unfolded:
                 continue
-        elif key != -_UNKNOWN and panel.kind != "high" and segment.is_resolved(panel):
+        elif key != -_UNKNOWN and panel.kind != "high" and segment.is_resolved(panel, needed(int(-key))):
             size = int(-key)
             if not panel.is_open and segment.waves(panel):  # a bound on the crests would overstate the whole
                 with precision(15 if kernel.is_costly else ctx.prec):
                     size = min(size, 3 + (_size(segment.survey(panel), kernel) or size))
-            need = bits if top is None else min(bits, max(1, bits + size - top))
+            need = needed(size)
             with precision(ctx.prec - (bits - need if kernel.is_costly else 0)):
                 block = _accepted(segment, panel, kernel, size, need)
             if block:
@@ -127,6 +133,15 @@ def _refine(segments: Iterable[Segment], kernel: Kernel, bits: int) -> Rule:
         "quadrature over the Lévy measure did not converge; the density may have a pole, "
         "oscillate without end, or be evaluated to too few digits"
     )
+
+
+def _check_waves(segments: Iterable[Segment], kernel: Kernel, floor: int, bits: int) -> None:
+    """Give up early if a wave still counts where it is too fast to follow."""
+    for segment in segments:
+        for panel in segment.cover.too_fast(bits) if segment.cover and not segment.piece.rest else ():
+            size = _size(segment.envelope(panel), kernel)
+            if size is not None and size > floor + 8:
+                raise TooIntricate("a wave of the Lévy measure has too many periods that matter for quadrature")
 
 
 def integrate(segments: Iterable[Segment], factor: Callable[[Real], Real], octaves: int = 0) -> Real:

@@ -13,7 +13,7 @@ from ..numerics.fast import Ball
 from ..numerics.memo import Memo, cached
 from ..numerics.panels import End, Panel, Side, sides
 from .cover import Cover, Shape
-from .gauss import gauss
+from .gauss import gauss, order_for
 
 Function = Callable[[Real], Real]
 
@@ -115,9 +115,10 @@ class Segment:
         """Whether an open panel lies past every scale of the density."""
         return panel.a <= self.extent[0] if panel.kind == "low" else panel.a >= self.extent[1]
 
-    def is_resolved(self, panel: Panel) -> bool:
-        """Whether its samples can miss nothing. Of a callable, that has to be assumed."""
-        return self.cover is None or self.cover.resolves(panel)
+    def is_resolved(self, panel: Panel, bits: int) -> bool:
+        """Whether the samples for so many bits can miss nothing. Of a callable, that has to be assumed."""
+        halvings = max(2, order_for(bits).bit_length() - 3) if self.waves(panel) else 2
+        return self.cover is None or self.cover.resolves(panel, bits, halvings)
 
     def waves(self, panel: Panel) -> bool:
         return self.cover is not None and any(cell.waves for cell in self.cover.within(panel))

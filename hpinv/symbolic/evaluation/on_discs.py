@@ -39,8 +39,10 @@ class Look(NamedTuple):
     is_loose: bool  # it bounds the values on the axis, and no more
     waves: bool
     peaks: bool  # some step may have a top here
-    bend: float  # the most nats by which a step departs from an exponential in the disc
-    steepness: float  # the most by which one changes
+    growth: float  # the nats by which the result may grow on leaving the axis
+    steepness: float  # the most by which any step changes
+    radians: float  # by which the fastest wave turns, at least
+    faintness: float  # the bits by which all that is loose lies below the rest
 
 
 class OnDiscs:
@@ -92,7 +94,8 @@ class _Run:
         self.found: list[Disc | None] = []
         self.loose: set[int] = set()
         self.waves = self.peaks = self.is_loose = False
-        self.bend = self.steepness = 0.0
+        self.bend = self.swell = self.steepness = self.radians = 0.0
+        self.faintness = math.inf
         # A wide panel has its disc in log δ, with this radius.
         self.radius = (panel.b - panel.a) * LN2 / 2 / CORE if panel.kind == "log" else 0.0
         low, high = side.scales(formula.octaves)
@@ -113,7 +116,21 @@ class _Run:
             if self.is_loose or disc is None:
                 loose.add(index)
         result = self.formula.program.result
-        return Look(self.found[result], result in loose, self.waves, self.peaks, self.bend, self.steepness)
+        sizes = self._growth(), max(self.steepness, self.bend), self.radians, 0 if result in loose else self.faintness
+        return Look(self.found[result], result in loose, self.waves, self.peaks, *sizes)
+
+    def _growth(self) -> float:
+        """A term that stays below another has no say. One that is not enclosed may grow as any step does."""
+        program = self.formula.program
+        last = program.steps[program.result]
+        terms = {i: self.found[i] for i in (last.inputs if last.kind == "add" else [program.result])}
+        floor = max((term.least for i, term in terms.items() if term and i not in self.loose), default=-math.inf)
+        own = [
+            term.wobble + abs(term.turn.imag) if term and i not in self.loose else self.bend
+            for i, term in terms.items()
+            if not term or term.most >= floor
+        ]
+        return max([self.swell, *own])
 
     def _step(self, index: int, step: Step) -> Disc | None:
         if step.kind in ("variable", "constant"):
@@ -185,7 +202,9 @@ class _Run:
         if self.is_loose:  # but not through a term that is lost in the rounding of another
             sharp = [term for i, term in zip(places, terms) if i not in self.loose and term.size]
             floor = max((term.octaves - (abs(term.turn) + term.wobble) / LN2 for term in sharp), default=-math.inf)
-            self.is_loose = any(term.most > floor - 60 for i, term in zip(places, terms) if i in self.loose)
+            gap = min(floor - term.most if term.size else math.inf for i, term in zip(places, terms) if i in self.loose)
+            self.is_loose = gap < 60
+            self.faintness = self.faintness if self.is_loose else min(self.faintness, gap)
         top = max((term.octaves for term in terms if term.size), default=0)
         return self._sharpened(index, self._total(terms, places), top)
 
@@ -201,7 +220,7 @@ class _Run:
         if self.radius and not self.is_far:
             raise TooWide
         found = None if self.radius else self._read(index)
-        self.is_loose = found is None
+        self.is_loose, self.faintness = found is None, 0
         return self._checked(found) if found else disc
 
     def _product(self, index: int, factors: list[Disc]) -> Disc:
@@ -245,7 +264,9 @@ class _Run:
                 raise
         self.waves |= bool(z.middle.imag)
         self.is_loose = True
-        if not self.radius or abs(z.turn) > 1.5 * self.radius:
+        degree = abs(z.turn) / self.radius if self.radius else 2
+        self.swell = max(self.swell, math.inf if z.middle.imag else 4 * degree**2)
+        if degree > 1.5:
             self.bend = math.inf
         return discs.below(-(2 ** min(z.least, 800))) if z.middle.real < 0 else None
 
@@ -255,10 +276,10 @@ class _Run:
     def _waving(self, z: Disc, height: Disc = ONE) -> Disc:
         """What stands for a wave of a phase `z` that varies too much for a bound off the axis."""
         self.waves = True
-        if self.radius and abs(z.turn) > 0.9 * self.radius:
-            self.bend = math.inf
-        else:
-            self.bend = max(self.bend, 4 ** min(z.octaves - abs(z.turn) * CORE / LN2, 500))
+        least = 2 ** min(z.octaves - abs(z.turn) * CORE / LN2, 500)
+        self.radians = max(self.radians, least * min(1, abs(z.turn * z.middle + z.slope)))
+        self.swell = max(self.swell, math.inf if self.radius and abs(z.turn) > 0.9 * self.radius else least**2)
+        self.bend = max(self.bend, self.swell)
         if self.freezes:
             return discs.scaled(height, _FROZEN)
         self.is_loose = True

@@ -8,6 +8,7 @@ from __future__ import annotations
 from collections.abc import Callable
 from fractions import Fraction
 
+import sympy
 from mpmath.libmp import NoConvergence
 
 from ...numerics import elementary, fast
@@ -28,9 +29,9 @@ from ...numerics.context import (
 from ...numerics.errors import InputError, Unreachable, shown
 from ...numerics.exact import MAX_OCTAVES
 from ...numerics.fast import Ball
-from ...numerics.memo import cached
+from ...numerics.memo import Memo, cached
 from ..symbols import Expr
-from . import functions
+from . import functions, saturation
 from .in_balls import BallSteps
 from .steps import Compiler, Step
 
@@ -52,8 +53,8 @@ class Undefined(Unreachable):
 class Program:
     """Evaluates `expr` to the working precision, at a point that is taken as exact."""
 
-    def __init__(self, expr: Expr, variable: Expr | None = None) -> None:
-        self.expr, self.variable = expr, variable
+    def __init__(self, expr: Expr, variable: Expr | None = None, is_respelt: bool = False) -> None:
+        self.expr, self.variable, self._is_respelt = expr, variable, is_respelt
         compiler = Compiler(expr, variable, Program)
         self.steps, self.result = compiler.steps, compiler.result
         self._constants: dict[int, dict[int, Complex]] = {}
@@ -65,7 +66,8 @@ class Program:
             ball = seam.exact(point)
             if found := seam.to_precision(lambda: self._balls.run([ball], self.result, unwrap)):
                 return found[0]
-        return self.trace(point, unwrap)[self.result]
+        other = None if unwrap else self._desaturated(point)
+        return other(point) if other else self.trace(point, unwrap)[self.result]
 
     @property
     def has_balls(self) -> bool:
@@ -102,9 +104,37 @@ class Program:
     def roughly(self, point: Complex, deepest: int) -> Complex:
         """A sum that cancels by more than `deepest` bits counts as zero."""
         try:
-            return self._settled(point, None, deepest)[self.result]
+            program = self._desaturated(point) or self
+            return program._settled(point, None, deepest)[program.result]
         except ZeroDivisionError:
             raise self._undefined(point) from None
+
+    @cached
+    def _saturating(self) -> list[Expr]:
+        return [] if self.variable is None or self._is_respelt else saturation.candidates(self.expr, self.variable)
+
+    @cached
+    def _others(self) -> Memo[Program]:
+        return Memo(256)
+
+    def _desaturated(self, point: Complex) -> Program | None:
+        """The same function, in a spelling that does not cancel where its steps are all but at their limits."""
+        if not self._saturating:
+            return None
+
+        def value(expr: Expr) -> Complex:
+            return self._others.get(expr, lambda: Program(expr, self.variable, True))(point)
+
+        try:
+            with precision(16):
+                pattern = saturation.pattern_of(self._saturating, value)
+        except Undefined:
+            return None
+        if not pattern:
+            return None
+        return self._others.get(
+            pattern, lambda: Program(saturation.desaturated(self.expr, pattern), self.variable, True)
+        )
 
     def is_real(self, value: Complex) -> bool:
         """Whether any imaginary part of a result is rounding."""
@@ -181,6 +211,8 @@ class Program:
                     value, lost = _power(z, values[inputs[1]], detail, index, follow, lost)
                 else:
                     value, lost = special_value(detail, [values[i] for i in inputs], [losses[i] for i in inputs])
+                    if zero_is_exact and _is_noise(self.steps[index], value, lost):
+                        value, lost = ctx.zero, 0  # as cos(πu) at u = ½
                     if detail.cut:
                         at = inputs[detail.argument]
                         lost += _near_branch_point(detail, values[at], losses[at], zero_is_exact)
@@ -235,6 +267,11 @@ def _uncancelled(inputs: tuple[int, ...], values: list[Complex]) -> tuple[int, .
         total += values[i]
         start = start if total else place
     return tuple(ordered[start:])
+
+
+def _is_noise(step: Step, value: Complex, lost: int) -> bool:
+    """Whether a sine or cosine has lost all its bits by being small, and not through a large argument."""
+    return isinstance(step.expr, sympy.sin | sympy.cos) and lost > ctx.prec - _GUARD and 2 * mag(value) < -ctx.prec
 
 
 def _may_count(term: Complex, lost: int, total: Complex) -> bool:

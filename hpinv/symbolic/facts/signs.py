@@ -16,6 +16,7 @@ from .pieces import Part, inside
 from .roots import EndlessStart, Mark, Purpose, end_of, factors_of, is_same, marks, on_discs
 
 _MOST_ROOTS = 40  # of one factor; past those of a wave, only the nodes of quadrature are checked
+_ROUGH_BITS = 128
 _FLOAT_BITS = 46  # what is left of a float's after a few operations
 
 
@@ -24,6 +25,18 @@ def nonnegative(part: Part, variable: Expr, bits: int, what: str) -> Part | None
 
     The expression must be analytic inside the part. Raises `InputError` if it is negative anywhere else.
     """
+    numbers = part.expr.atoms(sympy.Rational)
+    enough = _ROUGH_BITS + 2 * max((max(abs(v.p), v.q).bit_length() for v in numbers), default=0)
+    enough += 2 * on_discs(part.expr, variable).octaves
+    # Only a root that becomes an end needs all the bits.
+    return (
+        part
+        if enough < bits and _trimmed(part, variable, enough, what) == part
+        else _trimmed(part, variable, bits, what)
+    )
+
+
+def _trimmed(part: Part, variable: Expr, bits: int, what: str) -> Part | None:
     low, high = end_of(part.low, bits), end_of(part.high, bits)
     changes = sorted(_changes(part, variable, bits), key=lambda mark: mark.place)
     ends = [(low, part.low), *((mark.place, mark.point) for mark in changes), (high, part.high)]
@@ -48,7 +61,7 @@ def _changes(part: Part, variable: Expr, bits: int) -> list[Mark]:
     odd = [f for f in sympy.Mul.make_args(part.expr) if not (f.is_Pow and f.exp.is_number and not f.exp.is_odd)]
     found: list[Mark] = []
     for factor in factors_of(sympy.Mul(*odd), variable, part.low):
-        for way in (1, -1):
+        for way in () if _outweighs_its_waves(factor) else (1, -1):
             try:
                 for mark in islice(marks(factor, variable, part.low, part.high, bits, way, Purpose.SIGN), _MOST_ROOTS):
                     found.append(mark)
@@ -58,6 +71,17 @@ def _changes(part: Part, variable: Expr, bits: int) -> list[Mark]:
             except EndlessStart:
                 continue
     return found
+
+
+def _outweighs_its_waves(factor: Expr) -> bool:
+    """As 1 + cos u does, which only touches 0."""
+    constant, terms = factor.as_coeff_add()
+    weights, waves = zip(*(term.as_coeff_Mul() for term in terms))
+    bases = (
+        f.base if f.is_Pow and f.exp.is_Integer and f.exp > 0 else f for w in waves for f in sympy.Mul.make_args(w)
+    )
+    are_waves = all(isinstance(f, sympy.sin | sympy.cos) and f.args[0].is_real for f in bases)
+    return are_waves and bool(abs(constant) >= sum(map(abs, weights)))
 
 
 def _sample(expr: Expr, variable: Expr, low: End, high: End, bits: int, what: str) -> tuple[Fraction, Complex]:
