@@ -9,10 +9,11 @@ from mpmath import mp, mpf
 import hpinv
 from tests.benchmarks.sweep import run_case
 
-CASES, FORMULAS, MORE = (
+CASES, FORMULAS, MEASURES, MORE = (
     [json.loads(line) for line in (Path(__file__).with_name("data") / name).read_text().splitlines()]
-    for name in ("cases.jsonl", "formulas.jsonl", "more_laws.jsonl")
+    for name in ("cases.jsonl", "formulas.jsonl", "measures.jsonl", "more_laws.jsonl")
 )
+MISREAD = FORMULAS + MEASURES
 RUNS = [(case, "auto") for case in CASES + MORE]
 RUNS += [(case, method) for case in CASES if case["group"] == "paper" for method in ("post-widder", "contour")]
 
@@ -28,13 +29,15 @@ def test_reference_case(case, method):
         assert abs(value - truth) <= value.error + rtol * abs(truth) / 10**4  # the references have five more digits
 
 
-@pytest.mark.parametrize("case", FORMULAS, ids=[f"{c['group']} {place}" for place, c in enumerate(FORMULAS)])
+@pytest.mark.parametrize("case", MISREAD, ids=[f"{c['group']} {place}" for place, c in enumerate(MISREAD)])
 @pytest.mark.slow
-def test_formulas_that_sampling_misreads(case, monkeypatch):
+def test_laws_that_sampling_misreads(case, monkeypatch):
     if case.get("may_refuse"):
         monkeypatch.setenv("HPINV_TIME_LIMIT", "2")
     points = [] if case.get("x") in (None, "") else [case["x"]]
-    options = {name: case[name] for name in ("digits", "derivative") if name in case}
+    options = {name: case[name] for name in ("digits", "derivative", "method") if name in case}
+    if options.get("method") == "proof":
+        pytest.importorskip("flint")
     try:
         value = getattr(hpinv.parse(case["law"]), case["function"])(*points, **options)
     except hpinv.ConvergenceError:

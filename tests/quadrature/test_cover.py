@@ -1,0 +1,85 @@
+"""Detail that samples would miss, at random places and widths. Each truth is an integral in closed form."""
+
+import random
+from fractions import Fraction
+
+import pytest
+from mpmath import mp, mpf
+
+from hpinv import ConvergenceError, from_levy
+from tests.references import real
+
+BACKGROUND = "exp(-u)/(1 + u)"  # its mean is 1 − e·E₁(1)
+#: In x = (u − place)/width, and with its integral over x. Each is even, so its mean is that times place·width.
+DETAILS = {
+    "exp(-x^2)": lambda: mp.sqrt(mp.pi),
+    "1/cosh(x)": lambda: mp.pi,
+    "tanh(x + 3) - tanh(x - 3)": lambda: 12,
+    "erf(x + 2) - erf(x - 2)": lambda: 8,
+    "erfc(x - 2)*exp(-x^2) + erfc(-x - 2)*exp(-x^2)": lambda: 2 * mp.sqrt(mp.pi) * mp.erfc(-mp.sqrt(2)),
+    "1/(1 + exp(x - 5)) - 1/(1 + exp(x + 5))": lambda: 10,
+    "exp(x + 5)/(1 + exp(x + 5)) - exp(x - 5)/(1 + exp(x - 5))": lambda: 10,
+    "exp(-x^2)*(1 + cos(4*x))": lambda: mp.sqrt(mp.pi) * (1 + mp.exp(-4)),
+    "exp(-x^8)": lambda: 2 * mp.gamma(mpf(9) / 8),
+    "Max(0, 1 - x^2)": lambda: mpf(4) / 3,
+    "Max(0, exp(-x^2) - exp(-1))": lambda: mp.sqrt(mp.pi) * mp.erf(1) - 2 / mp.e,
+}
+
+
+def close(value, truth, digits):
+    return abs(value / truth - 1) < mpf(10) ** -digits
+
+
+@pytest.mark.parametrize("seed", range(3))
+@pytest.mark.parametrize("detail", DETAILS)
+def test_narrow_detail_is_counted(detail, seed):
+    rng = random.Random(f"{detail} {seed}")
+    place = Fraction(rng.randint(100, 999), 100) * Fraction(10) ** rng.randint(-3, 4)
+    width = place / rng.randint(2, 9) / 10 ** rng.randint(2, 9)
+    weight = 1 / (place * width) / 10 ** rng.randint(0, 9)
+    own = detail.replace("exp", "E^").replace("Max", "M").replace("x", f"((u - {place})/({width}))")
+    mean = from_levy(f"{BACKGROUND} + {weight}*({own.replace('E^', 'exp').replace('M', 'Max')})").mean(digits=14)
+    with mp.workdps(30):
+        assert close(mean, 1 - mp.e * mp.e1(1) + real(weight * place * width) * DETAILS[detail](), 14)
+
+
+@pytest.mark.parametrize(
+    ("density", "plain"),
+    [
+        ("exp(u^2)*(1 - erf(u))", lambda u: mp.hyperu(0.5, 0.5, u * u) / mp.sqrt(mp.pi)),
+        ("exp(2*u)*(1 - tanh(u))", lambda u: 2 / (1 + mp.exp(-2 * u))),
+        ("exp(u)*log(1 + exp(-u))", lambda u: mp.exp(u) * mp.log1p(mp.exp(-u)) if u < 200 else 1),
+        ("exp(u)*(1 - exp(-exp(-u)))", lambda u: -mp.exp(u) * mp.expm1(-mp.exp(-u)) if u < 200 else 1),
+        ("exp(u)*(sqrt(1 + exp(-u)) - 1)", lambda u: 1 / (mp.sqrt(1 + mp.exp(-u)) + 1)),
+    ],
+)
+def test_a_tail_that_is_the_remainder_of_a_saturated_step(density, plain):
+    with mp.workdps(25):
+        truth = mp.quad(lambda u: u * plain(u) / (1 + u) ** 3, [0, 1, 4, 16, 64, mp.inf])
+        assert close(from_levy(f"{density}/(1 + u)^3").mean(digits=15), truth, 15)
+
+
+def test_a_packet_on_a_heavy_tail_does_not_wave_for_ever():
+    mean = from_levy("exp(-(u - 100)^2)*(1 + cos(3*(u - 100))) + 1/(1 + u)^3").mean(digits=12)
+    with mp.workdps(25):
+        assert close(mean, 100 * mp.sqrt(mp.pi) * (1 + mp.exp(mpf(-9) / 4)) + 0.5, 12)
+
+
+def test_a_wave_is_faded_out_only_past_a_bump_in_its_amplitude():
+    mean = from_levy("(1 + cos(u))*(1/(u*(1 + u^2)) + exp(-(u - 300)^2)/u)").mean(digits=12)
+    with mp.workdps(25):
+        bump = mp.sqrt(mp.pi) * (1 + mp.exp(-0.25) * mp.cos(300))
+        assert close(mean, mp.pi / 2 * (1 + 1 / mp.e) + bump, 12)
+
+
+def test_periodic_spikes_are_not_sampled_in_their_troughs():
+    """Every dyadic point lies in a trough. The Fourier series of exp(a·cos θ) has the coefficients Iₖ(a)."""
+    mass = -mp.log(from_levy("exp(-u)*exp(-100*(1 + cos(2*pi*u)))").atom(digits=12))
+    with mp.workdps(25):
+        terms = (2 * (-1) ** k * mp.besseli(k, 100) / (1 + (2 * mp.pi * k) ** 2) for k in range(1, 120))
+        assert close(mass, mp.exp(-100) * (mp.besseli(0, 100) + mp.fsum(terms)), 9)
+
+
+def test_a_wave_with_too_many_periods_is_refused_by_name():
+    with pytest.raises(ConvergenceError, match="too many periods"):
+        from_levy("exp(cos(u))/u^(5/4)").laplace_exponent(1)
