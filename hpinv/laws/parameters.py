@@ -10,6 +10,7 @@ from ..numerics.containers import listed, unwrapped
 from ..numerics.context import exclusive
 from ..numerics.errors import InputError, shown
 from ..numerics.exact import decimal, integer_text, is_sympy, plain_number, readable_text
+from ..numerics.panels import Rounded
 from ..text.meaning import evaluate
 
 Number: TypeAlias = Any  # what a user may pass: int, float, Fraction, Decimal, mpf, text, or a sympy expression
@@ -45,7 +46,9 @@ class Rounder:
 
     def end(self, value: Exact) -> Fraction | float:
         """The same for a number that may be infinite."""
-        return float(value) if is_sympy(value) and value.is_infinite else self(value)
+        if not is_sympy(value) or value.is_Rational:
+            return self(value)
+        return float(value) if value.is_infinite else Rounded.of(self(value), self.bits)
 
 
 def exact(value: Number, name: str) -> Exact:

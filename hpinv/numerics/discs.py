@@ -15,6 +15,8 @@ from .enclosure import TooWide
 
 #: The part of the diameter that is of interest. The rest of the disc is the margin that bounds derivatives there.
 CORE = 2 / 3
+#: With ±1 and their conjugates, eight points round the disc.
+RIM = (cmath.rect(1, math.pi / 4), 1j, cmath.rect(1, 3 * math.pi / 4))
 _ROUNDING = 2.0**-50
 _CLEAR = 0.8  # of its distance from zero, by which a factor may vary and still count as free of zeros
 _LARGEST = 900  # octaves, of the argument of an exponential
@@ -263,7 +265,10 @@ def mills(disc: Disc) -> Disc:
 
 
 def fitted(centre: Complex, right: Complex, left: Complex, others: Sequence[tuple[complex, Complex]]) -> Disc:
-    """A function with no detail of its own in the disc, from its values at ξ = 0, 1, −1 and at a few `others`."""
+    """A function with no detail of its own in the disc, from its values at ξ = 0, 1, −1 and at a few `others`.
+
+    If those are `RIM`, an exponential is fitted only where Jensen's formula leaves no room for a zero.
+    """
     slope = (right - left) / 2
     miss = max(abs(value - centre - slope * xi) for xi, value in ((1, right), *others))
     straight = line(centre, slope, 2 * miss + ctx.ldexp(abs(centre), -36))
@@ -275,7 +280,13 @@ def fitted(centre: Complex, right: Complex, left: Complex, others: Sequence[tupl
         turn, bend = (up - down) / 2, (up + down) / 2
         # With no zero inside, log |f| is harmonic, and so close to Re(turn·ξ + bend·ξ²).
         gap = max(abs(found - (turn * xi + bend * xi * xi).real) for (xi, _), found in zip(others, logs))
-        if gap < 0.1 + 0.6 * abs(bend) + 2.0**-36 * abs(turn):
+        noise = 0.1 + 2.0**-36 * abs(turn)
+        is_clear = gap < noise + 0.6 * abs(bend)
+        if len(others) == len(RIM):
+            # A zero in the core adds 0.4 to the mean. Another could offset that only by being next to a sample.
+            even, odd = (bend + logs[1]) / 4, (logs[0] + logs[2]) / 4
+            is_clear &= abs(even + odd) < noise and abs(even - odd) < noise + 0.01 * abs(bend)
+        if is_clear:
             return Disc(*line(centre)[:4], turn, 1.5 * (abs(bend) + gap) + 2.0**-36)
     if miss > 64 * max(map(abs, (centre, *on_axis))):
         raise TooWide

@@ -5,6 +5,7 @@ All panels come from one tree, so bounds and samples of a density are reused bet
 
 from __future__ import annotations
 
+import math
 from fractions import Fraction
 from typing import Literal, NamedTuple, TypeAlias
 
@@ -15,6 +16,19 @@ from .context import Real, ctx, extra, mag, octave, real, two_to, unfixed
 End: TypeAlias = Fraction | float  # a float only for ±inf
 
 _FARTHEST = 1 << 13  # octaves
+_BLUR = 48  # bits
+
+
+class Rounded(Fraction):
+    """An end that is right to `bits` bits. A singularity that belongs at it may lie just inside the interval."""
+
+    bits: int
+
+    @classmethod
+    def of(cls, value: Fraction, bits: int) -> Rounded:
+        marked = cls(value)
+        marked.bits = bits
+        return marked
 
 
 class Panel(NamedTuple):
@@ -32,12 +46,6 @@ class Panel(NamedTuple):
     def depth(self) -> int:
         """The bits of δ that only say which panel this is."""
         return max(abs(self.a), abs(self.b) * (self.kind == "log")).bit_length()
-
-    def is_last(self, octaves: int) -> bool:
-        """Whether it is too far out or too narrow to split, for a formula with scales within 2^±octaves."""
-        if self.is_open:
-            return abs(self.a) >= max(_FARTHEST, 2 * octaves)
-        return self.kind == "linear" and self.a.bit_length() > 2 * octaves + 64
 
     def ends(self) -> tuple[Real, Real]:
         """The least and greatest δ, exactly."""
@@ -87,6 +95,19 @@ class Side(NamedTuple):
 
     def roots(self) -> list[Panel]:
         return [Panel("low", 0), Panel("high", 0)] if self.unbounded else [Panel("low", 0)]
+
+    @property
+    def floor(self) -> float:
+        """log₂ of the δ below which the rounding of the anchor shows."""
+        if not (isinstance(self.anchor, Rounded) and self.anchor):
+            return -math.inf
+        return octave(self.anchor) - octave(self.stride) - self.anchor.bits + _BLUR
+
+    def is_last(self, panel: Panel, octaves: int) -> bool:
+        """Whether it is too far out or too narrow to split, for a formula with scales within 2^±octaves."""
+        if panel.is_open:
+            return abs(panel.a) >= max(_FARTHEST, 2 * octaves) or (panel.kind == "low" and 2 * panel.a < self.floor)
+        return panel.kind == "linear" and panel.a.bit_length() > 2 * octaves + 64
 
     def point(self, delta: Real) -> Real:
         """With every bit of the distance from the anchor, since a density may be singular there."""

@@ -76,7 +76,8 @@ class Shape:
         self._covers: Memo[Cover] = Memo(16)
 
     def cover(self, side: Side) -> Cover:
-        return self._covers.get(side, lambda: Cover(self, side._replace(anchor=side.anchor + self.offset)))
+        moved = side._replace(anchor=side.anchor + self.offset) if self.offset else side
+        return self._covers.get(side, lambda: Cover(self, moved))
 
 
 class Cover:
@@ -103,7 +104,7 @@ class Cover:
             cell = self._cell(panel)
             if cell and panel.kind == "low":
                 self.is_regular = True
-            if cell or panel.is_last(self._shape.octaves):
+            if cell or self._side.is_last(panel, self._shape.octaves):
                 # What is left is a point where the formula is singular, or an end past 2^±8192.
                 cells.append(cell or Cell(panel))
             else:
@@ -125,9 +126,13 @@ class Cover:
     def _waves_count(self, cell: Cell, bits: int) -> bool:
         """Not if they are in a term that is lost in its sum, as in the far flank of a packet."""
 
-        def faintness() -> float:
-            looks = (formula.look(self._side, cell.panel, freezes=False) for formula in self._shape.formulas)
-            return min((look.faintness if look.waves else math.inf) if look else 0 for look in looks)
+        def faintness(panel: Panel = cell.panel, halvings: int = 2) -> float:
+            looks = (formula.look(self._side, panel, freezes=False) for formula in self._shape.formulas)
+            own = min((look.faintness if look.waves else math.inf) if look else 0 for look in looks)
+            if own or not halvings:
+                return own
+            first, second = panel.split()  # a disc reaches past its panel, to where the term may not be faint
+            return (found := faintness(first, halvings - 1)) and min(found, faintness(second, halvings - 1))
 
         return cell.waves and self._faintness.get(cell.panel, faintness) < bits + self._shape.octaves + _SPARE
 

@@ -7,7 +7,8 @@ from dataclasses import dataclass
 from fractions import Fraction
 from typing import NamedTuple, Protocol
 
-from ..numerics.context import Real, ctx, octave, precision, real, two_to
+from ..numerics.context import Real, ctx, mag, octave, precision, real, two_to
+from ..numerics.errors import Unreachable
 from ..numerics.expansion import Expansion
 from ..numerics.fast import Ball
 from ..numerics.memo import Memo, cached
@@ -87,6 +88,7 @@ class Samples(NamedTuple):
 
 
 _SURVEY_ORDER = 8
+_MARGIN = 24  # octaves
 _NEARBY = (0.13, 0.29, 0.47, 0.71, 0.97)  # steps, in 64ths of δ, to samples that stand in for a bound on a wave
 _samples: Memo[Samples] = Memo(40_000_000)  # about bytes, for all laws together
 
@@ -95,7 +97,7 @@ class Segment:
     """The part of a piece that is one side of its interval."""
 
     def __init__(self, piece: Piece, side: Side) -> None:
-        self.piece, self.side = piece, side
+        self.piece, self.side, self._floor = piece, side, side.floor
         offsets = [(place - side.anchor) / side.stride for place, _ in piece.peaks]
         self._peaks = [delta for delta in offsets if delta > 0 and (side.unbounded or delta < 1)]
 
@@ -172,6 +174,8 @@ class Segment:
 
     def samples(self, panel: Panel, order: int) -> Samples:
         def compute() -> Samples:
+            if mag(panel.ends()[1]) < self._floor:
+                raise Unreachable("too much of the measure lies within the rounding of an irrational end")
             rule = gauss(order)
             return Samples([self._at(panel, xi, rule.bits) for xi in rule.nodes], self._probes(panel, order))
 
@@ -195,6 +199,8 @@ class Segment:
             return self._sample(*panel.position(xi, bits))
 
     def _sample(self, delta: Real, jacobian: Real) -> Sample:
+        if mag(delta) < self._floor - _MARGIN:  # the point could lie outside the true interval
+            delta = two_to(int(self._floor) - _MARGIN)
         point, jump = self.side.point(delta), self.piece.jump
         return Sample(jump(point) if jump else point, self.piece.density(point) * self._scaled(jacobian))
 

@@ -79,7 +79,7 @@ def test_a_kernel_in_floats_may_miss_zero_at_an_end(kernel, domain, mean):
 
 def test_an_exact_kernel_may_not():
     with pytest.raises(InputError, match="negative"):
-        poisson_integral("1 - t - 10^-18", domain=(0, 1))
+        poisson_integral("t - 10^-18", domain=(0, 1))
 
 
 def test_a_kernel_at_an_exact_zero_of_its_wave():

@@ -135,7 +135,7 @@ class Integral(Law):
     def _inverted(self, stretch: Stretch) -> Law | None:
         """The Poisson integral over one stretch as a law of its own, if the kernel is readily inverted."""
         if stretch not in self._laws:
-            found = changed_variable(stretch, inverse_of(stretch))
+            found = None if stretch.levels_off() else changed_variable(stretch, inverse_of(stretch))
             self._laws[stretch] = from_levy(found[0], u, support=found[1:]) if found else None
         return self._laws[stretch]
 

@@ -13,8 +13,8 @@ from typing import NamedTuple
 import sympy
 
 from ...numerics import discs
-from ...numerics.context import LN2, Complex, Real, check_time, ctx, precision, real, two_to
-from ...numerics.discs import CORE, ONE, Disc
+from ...numerics.context import LN2, Complex, Real, check_time, ctx, mag, precision, real, two_to
+from ...numerics.discs import CORE, ONE, RIM, Disc
 from ...numerics.enclosure import TooWide
 from ...numerics.errors import OutOfTime, Unreachable
 from ...numerics.panels import Panel, Side
@@ -27,6 +27,7 @@ _GROWTH = 10  # bits by which a term may outgrow, in a disc, the term that leads
 _CANCELLED = 5  # bits; a sum that loses more is no longer bounded sharply by its terms
 _DEEPEST_BITS = 1024  # of cancellation, past which a sum is left as a mere bound
 _FROZEN = 0.618  # the value at which a wave is held, to see the detail of its amplitude
+_AXIS = (0.5, -0.5)
 _WAVES = {"besselj", "bessely", "Si", "Ci", "fresnels", "fresnelc"}
 _MAY_WAVE = _WAVES | {"airyai", "airybi", "airyaiprime", "airybiprime", "hyper", "meijerg", "besseli", "besselk"}
 _POLES_BELOW_ZERO = {"gamma", "loggamma", "polygamma", "zeta", "lowergamma", "hyper"}
@@ -53,6 +54,8 @@ class OnDiscs:
         with precision(64):
             self.constants = {index: discs.line(value) for index, value in program.constants().items()}
         self._own: dict[int, Program] = {}
+        #: The steps from which a later one could make a bump; and those from which it could make a root too.
+        self.feeding = _feeding(program, False), _feeding(program, True)
 
     def look(self, side: Side, panel: Panel, freezes: bool = True) -> Look | None:
         """None if the panel must be halved. A fast wave is held constant if `freezes`, and else bounded on the axis."""
@@ -100,6 +103,7 @@ class _Run:
         self.radius = (panel.b - panel.a) * LN2 / 2 / CORE if panel.kind == "log" else 0.0
         low, high = side.scales(formula.octaves)
         self.is_far = panel.kind == "log" and (panel.b <= low or panel.a >= high)
+        self.feeding = formula.feeding[not freezes]
 
     def look(self) -> Look:
         loose = self.loose
@@ -206,6 +210,8 @@ class _Run:
             self.is_loose = gap < 60
             self.faintness = self.faintness if self.is_loose else min(self.faintness, gap)
         top = max((term.octaves for term in terms if term.size), default=0)
+        if self.radius and not self.is_loose and _cross(terms):
+            self.is_far = False  # a scale that the constants did not show
         return self._sharpened(index, self._total(terms, places), top)
 
     def _sharpened(self, index: int, disc: Disc, octaves: int) -> Disc:
@@ -219,7 +225,7 @@ class _Run:
             return disc
         if self.radius and not self.is_far:
             raise TooWide
-        found = None if self.radius else self._read(index)
+        found = None if self.radius and index not in self.feeding else self._read(index, others=RIM)
         self.is_loose, self.faintness = found is None, 0
         return self._checked(found) if found else disc
 
@@ -278,7 +284,10 @@ class _Run:
         self.waves = True
         least = 2 ** min(z.octaves - abs(z.turn) * CORE / LN2, 500)
         self.radians = max(self.radians, least * min(1, abs(z.turn * z.middle + z.slope)))
-        self.swell = max(self.swell, math.inf if self.radius and abs(z.turn) > 0.9 * self.radius else least**2)
+        pace = least * (abs(z.turn) + z.wobble + abs(z.slope) + z.error) / max(1, self.radius)
+        self.swell = max(
+            self.swell, math.inf if self.radius and abs(z.turn) > 0.9 * self.radius else min(pace, 1e150) ** 2
+        )
         self.bend = max(self.bend, self.swell)
         if self.freezes:
             return discs.scaled(height, _FROZEN)
@@ -326,16 +335,18 @@ class _Run:
         if any(self._is_huge(inputs[j]) for j in varying) or (self.is_far and is_large):
             if name in _WAVES or (name in _MAY_WAVE and (z.middle.imag or z.middle.real < 0)):
                 self._waving(z)
-            return None
+                return None
+            return self._asymptotic(index)
         if self.radius:
             if self.is_far and all(inputs[j].most < -3 or inputs[j].most - inputs[j].least < 0.1 for j in varying):
-                return None
+                return self._asymptotic(index)
             raise TooWide
         if not all(_is_clear(step.expr, inputs, j) for j in varying):
             raise TooWide
         try:
             # An argument that winds round 0 in the disc would cross the branch cut.
-            found = self._read(index, on_axis=any(abs(inputs[j].turn) + inputs[j].wobble > 2 for j in varying))
+            winds = any(abs(inputs[j].turn) + inputs[j].wobble > 2 for j in varying)
+            found = self._read(index, others=_AXIS if winds else (1j,))
             return found and self._checked(found)
         except TooWide:
             if name not in _MAY_WAVE or z.least < 2:
@@ -344,13 +355,32 @@ class _Run:
         heights = [self.formula.value(index, centre + radius * xi) for xi in (-0.97, -0.61, 0.07, 0.53, 0.89)]
         return self._waving(z, discs.line(3 * max(abs(height or ctx.zero) for height in heights)))
 
-    def _read(self, index: int, over: int | None = None, on_axis: bool = False) -> Disc | None:
-        """A step, or the ratio of two, from its values round the disc."""
-        check_time()
+    def _asymptotic(self, index: int) -> Disc | None:
+        """A function of a very large or small argument. It may be a logarithm, which reaches any size however late."""
+        if index not in self.feeding:
+            return None
+        ends = [self.formula.value(index, self._at(xi)) for xi in (-CORE, CORE)]
+        if not all(ends):
+            return None
+        sizes, most = sorted(map(mag, ends)), 16 * max(abs(self.panel.a), abs(self.panel.b)) * bool(self.radius)
+        if sizes[1] - sizes[0] > most + 64 and min(map(abs, sizes)) > 1 << min(self.formula.octaves + 8, 64):
+            self.is_loose = True  # an exponential, which no constant can offset
+            return discs.below(max(sizes[1], -(1 << 800))) if sizes[1] < 0 else None
+        found = self._read(index, others=_AXIS)
+        return found and self._checked(found)
+
+    def _at(self, xi: complex) -> Complex:
+        if self.radius:
+            octaves = (self.panel.a + self.panel.b) / 2 + xi.real * self.radius / LN2
+            return self.side.point(ctx.ldexp(2 ** (octaves % 1), math.floor(octaves)))
         centre, radius = self._circle()
-        places, values = (0, 1, -1, *((0.5, -0.5) if on_axis else (1j,))), []
-        for xi in places:
-            point = ctx.fadd(centre, radius * xi, exact=True)
+        return ctx.fadd(centre, radius * xi, exact=True)
+
+    def _read(self, index: int, over: int | None = None, others: tuple[complex, ...] = (1j,)) -> Disc | None:
+        """A step, or the ratio of two, from its values at ξ = 0, ±1 and `others`. A wide panel is read on the axis."""
+        check_time()
+        places, values = (0, 1, -1, *(_AXIS if self.radius else others)), []
+        for point in map(self._at, places):
             value = self.formula.value(index, point)
             below = ctx.one if over is None else self.formula.value(over, point)
             if value is None or not below:
@@ -377,6 +407,19 @@ class _Ceiling(_Run):
     def _sampled(self, index: int, step: Step, inputs: list[Disc]) -> Disc | None:
         value = None if type(step.expr).__name__ in _WAVES else self.formula.value(index, self._point)
         return None if value is None else discs.line(value)
+
+
+def _feeding(program: Program, with_result: bool) -> set[int]:
+    found = {program.result} if with_result else set()
+    for index, step in reversed(list(enumerate(program.steps))):
+        if index in found or step.kind in ("exp", "special") or (step.kind == "add" and index != program.result):
+            found.update(step.inputs)
+    return found
+
+
+def _cross(terms: list[Disc]) -> bool:
+    """Whether terms of like size at some point of the disc grow at different rates."""
+    return any(share.most > -1 and abs(share.turn) > 1 for share in discs.shares(terms)[2])
 
 
 def _times(disc: Disc, exponent: complex) -> tuple[complex, float]:

@@ -15,11 +15,12 @@ from typing import NamedTuple
 import sympy
 
 from ...numerics.context import Real, check_time, ctx, fraction, mag, octave, precision, real, two_to
-from ...numerics.errors import InputError, OutOfTime, TooIntricate, Unreachable, shown
-from ...numerics.panels import End, Panel, Side, sides
+from ...numerics.errors import InputError, OutOfTime, TooIntricate, Unknown, Unreachable, shown
+from ...numerics.panels import End, Panel, Rounded, Side, sides
 from ..evaluation.on_discs import Look, OnDiscs
 from ..evaluation.program import Program, constant
 from ..symbols import Expr, is_heavy, to_sympy
+from .limits import Approach, read_off
 from .scales import octaves_of
 
 _STRIDE = 2000  # panels with no root, after which the search reports how far it has come
@@ -54,7 +55,9 @@ def on_discs(expr: Expr, variable: Expr) -> OnDiscs:
 
 
 def end_of(end: Expr, bits: int) -> End:
-    return float(end) if end.is_infinite else constant(end, bits)
+    if end.is_infinite:
+        return float(end)
+    return constant(end, bits) if end.is_Rational else Rounded.of(constant(end, bits), bits)
 
 
 def factors_of(expr: Expr, variable: Expr, low: Expr) -> list[Expr]:
@@ -163,12 +166,14 @@ class _Search:
         """Those of a panel, by δ. None if it must be halved."""
         if look and self._excludes_zero(look):
             return []
-        if panel.is_last(self._formula.octaves):
-            return [] if panel.is_open else self._crossings(side, panel, [])
+        if side.is_last(panel, self._formula.octaves):
+            return self._beyond(side, panel) if panel.is_open else self._crossings(side, panel, [])
         if look is None or (look.waves and look.is_loose):
             return [] if look and is_far and not self._is_patient else None
         if look.is_loose:  # a step is past all scales, or has cancelled to nothing
-            return [] if is_far else None if panel.kind != "linear" else self._crossings(side, panel, [])
+            if panel.kind == "linear":
+                return self._crossings(side, panel, [])
+            return [] if is_far and not self._changes_sign(side, panel) else None
         assert look.disc
         if look.disc.is_monotone:
             return self._crossings(side, panel, [])
@@ -183,6 +188,27 @@ class _Search:
         turns = [point for point, _ in search._within(side, panel, 1)]
         with precision(self._bits + 16):
             return self._crossings(side, panel, list(map(real, turns)))
+
+    def _changes_sign(self, side: Side, panel: Panel) -> bool:
+        if self._purpose is not Purpose.SWITCH:
+            return False
+        with precision(self._bits):
+            near, far = map(side.point, panel.ends())
+        return self._sign(near) * self._sign(far) < 0
+
+    def _beyond(self, side: Side, panel: Panel) -> list[Real]:
+        """Past the last panel. Only a logarithm can put a root so far from the constants of the formula."""
+        has_logarithm = any(step.kind in ("log", "special") for step in self._program.steps)
+        if self._purpose is Purpose.SWITCH and has_logarithm and (panel.kind == "high" or not side.anchor):
+            way = 1 if side.stride > 0 else -1
+            approach = Approach(way * sympy.oo, -way) if panel.kind == "high" else Approach(sympy.S.Zero, way)
+            try:
+                last = read_off(self._program, approach, lambda expansion: expansion.lead[1]).real
+            except Unknown:
+                return []
+            if last * self._sign(side.point(two_to(panel.a))) < 0:
+                raise TooIntricate(f"{shown(self._program.expr)} has a root beyond 2^{panel.a}")
+        return []
 
     def _excludes_zero(self, look: Look) -> bool:
         room = 2.0**-40 if self._purpose is Purpose.SIGN and look.waves else 0

@@ -18,5 +18,6 @@ def octaves_of(expr: Expr) -> int:
     if expr.is_Mul:  # a constant factor moves nothing
         expr = sympy.Tuple(*(factor for factor in expr.args if not factor.is_number))
     sizes = [abs(octave(Fraction(int(v.p), int(v.q)))) for v in expr.atoms(sympy.Rational) if v]
-    sizes += [abs(octave(constant(call, 24))) for call in expr.atoms(sympy.exp) if call.is_number and call.is_real]
+    compound = (e for e in expr.atoms(sympy.Function, sympy.Pow) if isinstance(e, sympy.Expr) and e.is_number)
+    sizes += [abs(octave(size)) for e in compound if (size := constant(e, 24, allow_complex=True))]
     return min(4 + 2 * max(sizes, default=0), _MOST_OCTAVES)

@@ -16,7 +16,7 @@ from .pieces import Part, inside
 from .roots import EndlessStart, Mark, Purpose, end_of, factors_of, is_same, marks, on_discs
 
 _MOST_ROOTS = 40  # of one factor; past those of a wave, only the nodes of quadrature are checked
-_ROUGH_BITS = 128
+_ROUGH_BITS = 192
 _FLOAT_BITS = 46  # what is left of a float's after a few operations
 
 

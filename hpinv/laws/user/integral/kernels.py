@@ -29,6 +29,7 @@ from ..measure.densities import expression_piece, real_valued, stand_ins
 
 T = sympy.Symbol("t", real=True)
 _TEST_BITS = 128
+_FLAT_BITS = 256
 _KERNEL, _CONTROL = "the kernel", "the control density"
 
 
@@ -71,6 +72,17 @@ class Stretch(NamedTuple):
         with precision(_TEST_BITS):
             middle = inside(end_of(self.low, _TEST_BITS), end_of(self.high, _TEST_BITS))
             return on_discs(expr, T).program(real(middle)).real
+
+    def levels_off(self) -> bool:
+        """Whether the kernel is so flat at an end that its values there, as jump sizes, round to one."""
+        for end in (self.low, self.high):
+            place = self.height(end) if end.is_finite and not end.is_Float else None
+            slope = replaced(self.kernel.diff(T), {T: end}) if place is not None and place.is_finite and place else 0
+            if slope and slope.is_finite:
+                with precision(16):
+                    if (ratio := Program(slope / place)()) and mag(ratio) < -_FLAT_BITS:
+                        return True
+        return False
 
     def height(self, end: Expr) -> Expr | None:
         """The kernel at an end. At a root that was found numerically, a trace stands for 0."""

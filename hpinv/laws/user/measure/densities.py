@@ -107,4 +107,6 @@ def check_integrable(
     except OutOfTime:
         raise
     except Unreachable as stop:
+        if all(piece.ends and not piece.ends.is_exact for piece in doubtful):
+            return  # a value that needs those ends will be a miss
         raise InputError(f"{condition}, which could not be confirmed: {stop}") from None
