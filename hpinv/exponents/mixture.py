@@ -9,6 +9,7 @@ from functools import reduce
 from typing import TypeVar
 
 from ..numerics.context import Complex, Real, check_time, ctx, extra, mag, precision, real
+from ..numerics.memo import cached
 from ..numerics.series import Series
 from ..numerics.strip import Roughness, Strip
 from ..quadrature.rule import SPARE_BITS, Kernel, Rule, build_rule, integrate
@@ -28,13 +29,22 @@ class Mixture(Exponent):
         self, pieces: Sequence[Piece], driver: Exponent, edges: Sequence[Fraction], top: Fraction | None
     ) -> None:
         """`edges` are the kernel's values at its turns and ends, and `top` is a bound on it."""
-        self._pieces, self._driver, self._edges, self._top = pieces, driver, edges, top
+        self._pieces, self._driver, self._turns, self._top = pieces, driver, edges, top
         self._segments = [segment for piece in pieces for segment in piece.segments]
         self.octaves = max(piece.octaves for piece in pieces) + driver.octaves
         self.costs = Costs(_NODES * driver.costs.point, 10 * _NODES * driver.costs.series, _NODES * driver.costs.term)
 
+    @cached
+    def _own(self) -> Facts:
+        return of_pieces(self._pieces, self._turns)
+
+    @cached
+    def _edges(self) -> list[Fraction]:
+        """The values of the kernel on which the control measure piles up."""
+        return [*self._turns, *(place for place, _ in self._own.bumps)]
+
     def _facts(self) -> Facts:
-        driver, own = self._driver.facts, of_pieces(self._pieces, self._edges)
+        driver, own = self._driver.facts, self._own
         decay = driver.decay.value / self._top if self._top and driver.decay.value < math.inf else driver.decay.value
         return Facts(
             driver.kind,

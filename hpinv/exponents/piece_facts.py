@@ -7,12 +7,14 @@ from collections.abc import Callable, Sequence
 from fractions import Fraction
 from typing import TypeVar
 
+from ..numerics.context import ctx, fraction, mag, octave, precision, real
 from ..numerics.errors import Unknown
 from ..quadrature.segment import Ends, Piece
 from .facts import Bound, Bump, Extended, Facts, exactly, least
 
 T = TypeVar("T")
 
+_FARTHEST = 1 << 16  # octaves
 _SHORT = 64  # bits; a longer rational is a rounded irrational number
 _SHY = 1 - Fraction(1, 1 << 200)  # which is then taken from the safe side
 
@@ -33,7 +35,7 @@ def of_pieces(pieces: Sequence[Piece], edges: Sequence[Fraction] | None) -> Fact
     if edges is None:
         edges = [end for piece in pieces for end in (piece.low, piece.high) if isinstance(end, Fraction) and end]
     is_complete = all(piece.is_monotone for piece in pieces)
-    bumps = [] if is_complete or is_mapped else [Bump(*bump) for piece in pieces for bump in piece.bumps]
+    bumps = [] if is_complete else [bump for piece in pieces for bump in _bumps(piece)]
     return Facts(
         "complete" if is_complete else "bernstein",
         bound(lambda ends: ends.decay()),
@@ -49,6 +51,20 @@ def of_pieces(pieces: Sequence[Piece], edges: Sequence[Fraction] | None) -> Fact
         ripples="established" if all(piece.ends for piece in pieces) else "unknown",
         detail=max(bits or 0 for bits in each(lambda ends: ends.detail)),
     )
+
+
+def _bumps(piece: Piece) -> list[Bump]:
+    """Under a map, a feature stays one only if its jumps are nearly of one size."""
+    if piece.jump is None:
+        return [Bump(*bump) for bump in piece.bumps]
+    found = []
+    for place, width in piece.bumps:
+        with precision(64 + 2 * abs(octave(place or width) - octave(width))):
+            size, *beside = (piece.jump(real(place + way * width / 2)) for way in (0, 1, -1))
+            spread = max(2 * max(abs(other - size) for other in beside), ctx.ldexp(size, -ctx.prec))
+        if 8 * spread < size and abs(mag(size)) < _FARTHEST:
+            found.append(Bump(fraction(size), Fraction(2) ** mag(spread) / 2))
+    return found
 
 
 def _answer(piece: Piece, ask: Callable[[Ends], T]) -> T | None:

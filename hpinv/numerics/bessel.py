@@ -8,12 +8,16 @@ from fractions import Fraction
 
 from . import fast
 from .context import LN2, MPZ, Complex, Real, check_time, ctx, extra, fixed, mag, real, unfixed
+from .elementary import exp
 
 _LARGEST_ORDER = 200
 _LARGE = 0.4  # times the working bits; from such an argument on, the asymptotic series reaches them
 
 
 def besselk(order: Complex, z: Complex) -> Complex:
+    if not order.imag and z.real > _LARGE * ctx.prec + 40 + order.real**2:
+        with extra(8):
+            return exp(-z) * _scaled(order.real, z)
     if (
         not z
         or order.imag

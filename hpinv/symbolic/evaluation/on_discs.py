@@ -96,6 +96,7 @@ class _Run:
         self.formula, self.side, self.panel, self.freezes = formula, side, panel, freezes
         self.found: list[Disc | None] = []
         self.loose: set[int] = set()
+        self.vast: dict[int, float] = {}  # steps that are too large to enclose, with log₂ of a bound from below
         self.waves = self.peaks = self.is_loose = False
         self.bend = self.swell = self.steepness = self.radians = 0.0
         self.faintness = math.inf
@@ -141,10 +142,9 @@ class _Run:
             return self._variable() if step.kind == "variable" else self.formula.constants[index]
         inputs = [disc for i in step.inputs if (disc := self.found[i])]
         if len(inputs) < len(step.inputs):
-            if step.kind == "multiply" and len(inputs) > 1 and not self.is_far:
-                self._checked(reduce(discs.times, inputs))
-            self.waves |= type(step.expr).__name__ in ("sin", "cos", *_WAVES)
-            return None
+            return self._unenclosed(index, step, inputs)
+        if isinstance(step.expr, sympy.exp | sympy.cosh) and self._is_huge(z := inputs[0]) and not z.middle.imag:
+            self.vast[index] = 2 ** min(z.least, 800) if z.middle.real > 0 or step.kind == "special" else 0
         if step.kind == "add":
             return self._sum(index, step.inputs, inputs)
         if step.kind == "multiply":
@@ -156,6 +156,37 @@ class _Run:
         if step.kind == "special":
             return self._special(index, step, inputs)
         return self._power(inputs[0], step.detail if step.kind == "whole power" else inputs[1].plain()[0])
+
+    def _unenclosed(self, index: int, step: Step, known: list[Disc]) -> Disc | None:
+        """A step with an input that has no enclosure. A logistic step or a tanh is then at its limit."""
+        unknown = [i for i in step.inputs if not self.found[i]]
+        vast = self.vast.get(unknown[0], 0) if len(unknown) == 1 else 0
+        if vast and step.kind == "add" and all(2 * disc.most < vast for disc in known):
+            self.vast[index] = vast - 1
+        elif vast and step.kind == "multiply" and all(2 * abs(disc.least) < vast for disc in known):
+            self.vast[index] = vast / 2
+        elif vast and step.kind in ("power", "whole power") and step.expr.exp.is_negative:
+            return discs.below(vast * float(step.expr.exp))
+        elif step.kind == "multiply" and (factors := self._without_tanh(step)):
+            self.is_loose = not self.loose.isdisjoint(factors[1])
+            return self._product(index, [factors[0], *(disc for i in factors[1] if (disc := self.found[i]))])
+        if step.kind == "multiply" and len(known) > 1 and not self.is_far:
+            self._checked(reduce(discs.times, known))
+        self.waves |= type(step.expr).__name__ in ("sin", "cos", *_WAVES)
+        return None
+
+    def _without_tanh(self, product: Step) -> tuple[Disc, list[int]] | None:
+        """The sign of the quotients sinh z/cosh z that have no enclosure, and the other factors, if those have."""
+        steps, sign = self.formula.program.steps, 1.0
+        factors = {steps[i].expr: i for i in product.inputs}
+        for i in (i for i in product.inputs if not self.found[i]):
+            expr, z = steps[i].expr, self.found[steps[i].inputs[0]]
+            below = isinstance(expr, sympy.sinh) and factors.pop(1 / sympy.cosh(*expr.args), None)
+            if not (below and z and self._is_huge(z)) or z.middle.imag:
+                return None
+            del factors[expr]
+            sign = math.copysign(sign, sign * z.middle.real)
+        return discs.scaled(ONE, sign), list(factors.values())
 
     def _variable(self) -> Disc:
         if not self.radius:
@@ -259,6 +290,8 @@ class _Run:
 
     def _exp(self, z: Disc) -> Disc | None:
         try:
+            if z.least > 200 and z.middle.real:  # doubles have no digit left of the result's size
+                raise TooWide
             if z.middle.real or z.slope.real or not z.middle.imag:
                 found = discs.exp(z)
                 if abs(found.turn.imag) <= _TAME or self.radius:
@@ -286,7 +319,7 @@ class _Run:
         self.radians = max(self.radians, least * min(1, abs(z.turn * z.middle + z.slope)))
         pace = least * (abs(z.turn) + z.wobble + abs(z.slope) + z.error) / max(1, self.radius)
         self.swell = max(
-            self.swell, math.inf if self.radius and abs(z.turn) > 0.9 * self.radius else min(pace, 1e150) ** 2
+            self.swell, math.inf if self.radius and abs(z.turn) > 0.9 * self.radius else min(pace, 1e150) ** 2 / 4
         )
         self.bend = max(self.bend, self.swell)
         if self.freezes:

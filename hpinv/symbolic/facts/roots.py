@@ -19,6 +19,7 @@ from ...numerics.errors import InputError, OutOfTime, TooIntricate, Unknown, Unr
 from ...numerics.panels import End, Panel, Rounded, Side, sides
 from ..evaluation.on_discs import Look, OnDiscs
 from ..evaluation.program import Program, constant
+from ..spelling import is_plainly_positive
 from ..symbols import Expr, is_heavy, to_sympy
 from .limits import Approach, read_off
 from .scales import octaves_of
@@ -73,6 +74,8 @@ def factors_of(expr: Expr, variable: Expr, low: Expr) -> list[Expr]:
 
 def is_positive(expr: Expr, variable: Expr, low: Expr) -> bool:
     """Whether its form shows that it is, for all values of the variable above `low`."""
+    if low.is_extended_nonnegative and is_plainly_positive(expr, variable):
+        return True
     return not is_heavy(expr) and bool((low.is_extended_nonnegative or not variable.is_positive) and expr.is_positive)
 
 

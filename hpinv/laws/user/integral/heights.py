@@ -91,5 +91,5 @@ def _bound(formula: OnDiscs, low: End, high: End) -> Fraction | None:
         if not all(look and look.disc for look in looks):
             return None
         bits += [look.disc.most for look in looks if look and look.disc]
-    top = max(bits)
+    top = max(*bits, -2 * formula.octaves - 63)
     return Fraction(2 ** (top % 1)) * Fraction(2) ** math.floor(top) if abs(top) < 2 * formula.octaves + 64 else None

@@ -30,6 +30,7 @@ from ..measure.densities import expression_piece, real_valued, stand_ins
 T = sympy.Symbol("t", real=True)
 _TEST_BITS = 128
 _FLAT_BITS = 256
+_FARTHEST = 1 << 16  # octaves
 _KERNEL, _CONTROL = "the kernel", "the control density"
 
 
@@ -85,7 +86,7 @@ class Stretch(NamedTuple):
         return False
 
     def height(self, end: Expr) -> Expr | None:
-        """The kernel at an end. At a root that was found numerically, a trace stands for 0."""
+        """The kernel at an end, unless it is too extreme to hold. At a rounded root, a trace stands for 0."""
         value = replaced(self.kernel, {T: end})
         if value == sympy.zoo:  # a pole, and the kernel is not negative
             return sympy.oo
@@ -94,6 +95,9 @@ class Stretch(NamedTuple):
             if abs(size) > end._prec // 8:
                 return sympy.S.Zero if size < 0 else sympy.oo
         is_known = value.is_extended_nonnegative and value.is_number and not value.has(sympy.AccumBounds)
+        if is_known and value.is_finite and value:
+            with precision(16):
+                is_known = abs(mag(Program(value)() or ctx.one)) < _FARTHEST
         return value if is_known else None
 
 
