@@ -133,8 +133,8 @@ class Mixture(Exponent):
         return build_rule(self._segments, Kernel(factor, self._octaves(s), witnesses=witnesses, is_costly=is_untilted))
 
     def _component(self, g: Real) -> Exponent:
-        """The exponent where the kernel is g."""
-        return _Stretched(self._driver, g)
+        """The exponent where the kernel is g. A bound on the crest of a wave may pass the top."""
+        return _Stretched(self._driver, min(g, real(self._top)) if self._top else g)
 
     def _octaves(self, s: Real) -> int:
         return self.octaves + (abs(mag(s)) if s else 0)

@@ -74,10 +74,14 @@ class Panel(NamedTuple):
         if kind == "log":
             whole, part = divmod((b - a) * along, 2 << bits)
             delta = ctx.ldexp(ctx.exp(unfixed(part, bits + 1) * ctx.ln2), a + int(whole))
-            return delta, delta * ctx.ln2 * (b - a) / 2
+            return delta, self.jacobian(delta)
         if kind == "low":
             a, b = 0, a
         return unfixed((a << (bits + 1)) + along, bits + 1 - b), two_to(b - 1)
+
+    def jacobian(self, delta: Real) -> Real:
+        """dδ/dξ at a point of a closed panel."""
+        return delta * ctx.ln2 * (self.b - self.a) / 2 if self.kind == "log" else two_to(self.b - 1)
 
     def locate(self, delta: Real, bits: int) -> int | None:
         """The ξ·2^bits of a point inside a closed panel, or None if it is outside."""

@@ -9,8 +9,9 @@ from __future__ import annotations
 
 import math
 from bisect import bisect_left, bisect_right
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from fractions import Fraction
+from functools import partial
 from itertools import groupby
 from typing import NamedTuple, Protocol
 
@@ -25,6 +26,10 @@ _REGULAR = 12  # nats by which a step may change over the cell at an end, where 
 _TAME = 4  # nats
 _SPARE = 32  # bits, for steps that amplify a faint term
 _MOST_RADIANS = 1 << 18  # in one cell; no rule has the panels for more
+
+
+Range = tuple[Real, Real]
+Turns = Callable[[Side, Panel], list[Real]]
 
 
 class Look(Protocol):
@@ -48,7 +53,7 @@ class Formula(Protocol):
     octaves: int
 
     def look(self, side: Side, panel: Panel, freezes: bool = True) -> Look | None: ...
-    def ceiling(self, point: Real) -> Real | None: ...
+    def extremes(self, point: Real) -> Range | None: ...
     def modulus(self, point: Real) -> Real: ...
 
 
@@ -58,6 +63,7 @@ class Cell(NamedTuple):
     peaks: bool = False
     growth: float = 0.0
     radians: float = 0.0
+    swings: bool = False  # whether the jump waves
 
     @property
     def is_narrow(self) -> bool:
@@ -65,12 +71,19 @@ class Cell(NamedTuple):
 
 
 class Shape:
-    """A density that is a sum of `densities`, and the map to jump sizes, each taken at its variable plus `offset`."""
+    """A density that is a sum of `densities`, and the map to jump sizes, each taken at its variable plus `offset`.
+
+    `turns` gives the δ at which the map turns in a panel. A kernel of the jump can have a narrow peak there.
+    """
 
     def __init__(
-        self, densities: Sequence[Formula], jump: Formula | None = None, offset: Fraction = Fraction(0)
+        self,
+        densities: Sequence[Formula],
+        jump: Formula | None = None,
+        offset: Fraction = Fraction(0),
+        turns: Turns | None = None,
     ) -> None:
-        self.densities, self.jump, self.offset = densities, jump, offset
+        self.densities, self.jump, self.offset, self.turns = densities, jump, offset, turns
         self.formulas = [*densities, *filter(None, [jump])]
         self.octaves = max(formula.octaves for formula in self.formulas)
         self._covers: Memo[Cover] = Memo(16)
@@ -88,6 +101,7 @@ class Cover:
         self._scales = side.scales(shape.octaves)
         self._bounded: Memo[bool] = Memo(1 << 15)
         self._faintness: Memo[float] = Memo(1 << 12)
+        self._turns: Memo[list[Real]] = Memo(1 << 15)
         self.is_regular = False  # whether the formula is analytic at the anchor
         self.cells = self._covered()
         self._lows = [cell.panel.ends()[0] for cell in self.cells]
@@ -121,7 +135,14 @@ class Cover:
                 return None
             looks.append(look)
         waves, peaks, growths, radians = zip(*((look.waves, look.peaks, look.growth, look.radians) for look in looks))
-        return Cell(panel, any(waves), any(peaks) and panel.kind != "low", max(growths), max(radians))
+        return Cell(
+            panel,
+            any(waves),
+            any(peaks) and panel.kind != "low",
+            max(growths),
+            max(radians),
+            bool(self._shape.jump) and waves[-1],
+        )
 
     def _waves_count(self, cell: Cell, bits: int) -> bool:
         """Not if they are in a term that is lost in its sum, as in the far flank of a packet."""
@@ -145,6 +166,25 @@ class Cover:
         """The δ between those two at which cells meet."""
         return self._lows[bisect_right(self._lows, low) : bisect_left(self._lows, high)]
 
+    def turns(self, panel: Panel, bits: int = 0) -> list[Real]:
+        """The δ of the map's turns. Those of its waves are listed only in a panel that is resolved to `bits` bits."""
+        find, found = self._shape.turns, []
+        if find is None:
+            return []
+        low, high = panel.ends()
+        cells = self.within(panel)
+        for cell in cells:
+            if cell.panel.is_open and not (cell.panel.kind == "low" and self.is_regular):
+                continue
+            if (
+                not cell.swings
+                or (bits and self._waves_count(cell, bits))
+                or (not panel.is_open and self._is_bounded(panel))
+            ):
+                own = panel if cell.swings and len(cells) == 1 else cell.panel
+                found += self._turns.get(own, partial(find, self._side, own))
+        return [delta for delta in found if low < delta < high]
+
     def waves_at(self, delta: Real) -> bool:
         place = bisect_right(self._lows, delta) - 1
         closed = [cell for cell in self.cells[max(0, place - 1) : place + 2] if not cell.panel.is_open]
@@ -159,11 +199,18 @@ class Cover:
         if any(cell.waves if panel.is_open else self._waves_count(cell, bits) for cell in cells):
             if panel.is_open:
                 return False
-            if self._bounded.get(panel, lambda: bool((cell := self._cell(panel)) and not cell.waves)):
+            if self._is_bounded(panel):
                 return True
         elif len(cells) == 1 or all(cell.panel.kind != "linear" or cell.panel.a == 1 for cell in cells):
             return True
         return bool(halvings) and all(self.resolves(half, bits, halvings - 1) for half in panel.split())
+
+    def waves(self, panel: Panel) -> bool:
+        """Whether all the samples of a closed panel might lie in troughs."""
+        return any(cell.waves for cell in self.within(panel)) and not self._is_bounded(panel)
+
+    def _is_bounded(self, panel: Panel) -> bool:
+        return self._bounded.get(panel, lambda: bool((cell := self._cell(panel)) and not cell.waves))
 
     def too_fast(self, bits: int) -> list[Panel]:
         """The first cells in which waves cannot be followed."""
@@ -200,16 +247,17 @@ class Cover:
 
     def tame_from(self, height: Real) -> Real:
         """The δ past which the formula is analytic up to that height above the axis, and grows little on the way."""
-        for panel, _, _, growth, _ in reversed(self.cells[:-1]):
+        for panel, _, _, growth, *_ in reversed(self.cells[:-1]):
             low, high = panel.ends()
             radius = low / 2 if panel.kind == "log" else high - low
             if radius < height * max(1, math.sqrt(growth / _TAME)):
                 return high
         return ctx.zero
 
-    def ceilings(self, point: Real) -> tuple[Real | None, Real | None]:
-        """Bounds on the density and the jump at a point, whatever the phases of their waves."""
+    def extremes(self, point: Real) -> tuple[Real | None, Range | None]:
+        """A bound on the density at a point, and the range of the jump, whatever the phases of their waves."""
         shape = self._shape
         point = ctx.fadd(point, real(shape.offset), exact=True) if shape.offset else point
-        parts = [formula.ceiling(point) for formula in shape.densities]
-        return None if None in parts else ctx.fsum(parts), shape.jump and shape.jump.ceiling(point)
+        parts = [formula.extremes(point) for formula in shape.densities]
+        most = None if None in parts else ctx.fsum(max(map(abs, part)) for part in parts if part)
+        return most, shape.jump.extremes(point) if shape.jump else None

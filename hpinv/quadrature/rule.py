@@ -10,7 +10,7 @@ from itertools import count
 from operator import mul
 from typing import NamedTuple
 
-from ..numerics.context import LN2, NO_SIZE, Complex, Real, check_time, ctx, extra, fixed, mag, precision
+from ..numerics.context import LN2, NO_SIZE, Complex, Real, check_time, ctx, extra, fixed, mag, precision, two_to
 from ..numerics.errors import TooIntricate, Unreachable
 from ..numerics.panels import Panel
 from .gauss import gauss, interpolation, order_for
@@ -19,6 +19,7 @@ from .segment import Sample, Samples, Segment
 MAX_PANELS = 20_000
 SPARE_BITS = 20  # so that rounding does not look like a failure to interpolate
 _PATIENCE = 300  # panels, after which the size of the whole is known well enough to look ahead
+_RUNGS = 8
 _UNKNOWN = float("inf")
 # n nodes that interpolate a density also integrate it against exp(iaξ) to the same accuracy, up to a = 0.48n.
 _RADIANS_PER_NODE = 0.48
@@ -87,7 +88,7 @@ def _refine(segments: Iterable[Segment], kernel: Kernel, bits: int) -> Rule:
             if panel.is_open:  # where the formula has shown that it converges, the ladder goes on however slowly
                 size = _open_size(segment, panel, kernel, may_diverge=segment.piece.ends is None)
             else:
-                size = _size(segment.envelope(panel), kernel)
+                size = _bound(segment, segment.envelope(panel), kernel)
         if size is not None:
             heapq.heappush(queue, (-size, next(serial), segment, panel))
 
@@ -115,12 +116,15 @@ def _refine(segments: Iterable[Segment], kernel: Kernel, bits: int) -> Rule:
                 continue
         elif key != -_UNKNOWN and panel.kind != "high" and segment.is_resolved(panel, needed(int(-key))):
             size = int(-key)
-            if not panel.is_open and segment.waves(panel):  # a bound on the crests would overstate the whole
-                with precision(15 if kernel.is_costly else ctx.prec):
-                    size = min(size, 3 + (_size(segment.survey(panel), kernel) or size))
+            with precision(15 if kernel.is_costly else ctx.prec):
+                survey = [] if panel.is_open else segment.survey(panel, needed(size))
+                is_seen = _hidden_peak(segment, survey, kernel) is None
+                if survey and segment.waves(panel):  # a bound on the crests would overstate the whole
+                    seen = _size(survey, kernel)
+                    size = size if seen is None else min(size, 3 + seen)
             need = needed(size)
             with precision(ctx.prec - (bits - need if kernel.is_costly else 0)):
-                block = _accepted(segment, panel, kernel, size, need)
+                block = _accepted(segment, panel, survey, kernel, size, need) if is_seen else None
             if block:
                 blocks.append(block)
                 top = size if top is None else max(top, size)
@@ -164,20 +168,44 @@ def _size(samples: list[Sample], kernel: Kernel) -> int | None:
     return max((mag(value) + kernel.size(u) + 1 for u, value in values if value), default=None)
 
 
+def _bound(segment: Segment, samples: list[Sample], kernel: Kernel) -> int | None:
+    sizes = _size(samples, kernel), _hidden_peak(segment, samples, kernel)
+    return max((size for size in sizes if size is not None), default=None)
+
+
+def _hidden_peak(segment: Segment, samples: list[Sample], kernel: Kernel) -> int | None:
+    """The size of a panel over which a map runs through the peak of the kernel between two samples.
+
+    A costly kernel is an exponent, which has no peak.
+    """
+    if not (segment.piece.jump and samples) or kernel.is_costly:
+        return None
+    low, high = (mag(pick(u for u, _ in samples)) for pick in (min, max))
+    low, high = max(low, -kernel.octaves - 2), min(high - 1, kernel.octaves + 2)
+    if high <= low:
+        return None
+    mass = max(abs(mass) for _, mass in samples)
+    with precision(15):
+        ladder = [Sample(two_to(k), mass) for k in range(low, high, 1 + (high - low) // _RUNGS)]
+        seen, peak = _size([Sample(u, mass) for u, _ in samples], kernel), _size(ladder, kernel)
+    return peak if peak is not None and (seen is None or peak > seen + 2) else None
+
+
 def _envelope(u: Real, kernel: Kernel) -> Real:
     return max(abs(function(u)) for function in (kernel.factor, *kernel.witnesses))
 
 
-def _height(sample: Sample, kernel: Kernel) -> Real:
-    u, mass = sample
-    return ctx.ldexp(abs(mass) * _envelope(u, kernel), kernel.size(u)) if mass else mass
+def _height(segment: Segment, rung: list[Sample], kernel: Kernel) -> Real:
+    heights = [ctx.ldexp(abs(mass) * _envelope(u, kernel), kernel.size(u)) for u, mass in rung if mass]
+    peak = _hidden_peak(segment, rung, kernel)
+    return max(heights, default=ctx.zero) if peak is None else two_to(peak)
 
 
 def _open_size(segment: Segment, panel: Panel, kernel: Kernel, may_diverge: bool) -> float | None:
     """The same for all that lies beyond a rung, once the rungs are seen to fall."""
     if not segment.is_plain(panel) or not panel.a:
         return _UNKNOWN
-    near, far = (max(_height(rung, kernel) for rung in segment.crests(step * panel.a)) for step in (1, 2))
+    near, far = (_height(segment, segment.crests(step * panel.a), kernel) for step in (1, 2))
     if not near and not far:
         return None
     # Each step of the ladder is twice as wide as the last, so the sum converges if the height halves.
@@ -189,7 +217,9 @@ def _open_size(segment: Segment, panel: Panel, kernel: Kernel, may_diverge: bool
     return _UNKNOWN
 
 
-def _accepted(segment: Segment, panel: Panel, kernel: Kernel, size: int, need: int) -> Block | None:
+def _accepted(
+    segment: Segment, panel: Panel, survey: list[Sample], kernel: Kernel, size: int, need: int
+) -> Block | None:
     """The panel's nodes if they give `need` bits, else None."""
     order = order_for(need)
     if panel.kind == "low":
@@ -202,7 +232,7 @@ def _accepted(segment: Segment, panel: Panel, kernel: Kernel, size: int, need: i
             return None
         points = [segment.rung(panel.a).u, segment.rung(panel.a - 64).u]
     else:
-        points = [sample.u for sample in segment.survey(panel)]
+        points = [sample.u for sample in survey]
     low, high = min(points), max(points)
     frequency = kernel.frequency(low, need) if kernel.frequency else 0
     if frequency and panel.kind == "log":
@@ -211,9 +241,9 @@ def _accepted(segment: Segment, panel: Panel, kernel: Kernel, size: int, need: i
             return None
     elif frequency * (high - low) > 2 * _RADIANS_PER_NODE * order:
         return None
-    if panel.kind == "log" and _falls_too_fast(segment.survey(panel), kernel, order, need):
+    if panel.kind == "log" and _falls_too_fast(survey, kernel, order, need):
         return None
-    samples = segment.samples(panel, order)
+    samples = segment.samples(panel, order, need)
     # One panel can span a fall in the bound on the k; the test is scaled to the worst of it.
     shift = gauss(order).bits - size + max(kernel.size(low), kernel.size(high))
     allowed = 1 << max(0, gauss(order).bits - need)

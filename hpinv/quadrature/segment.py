@@ -89,7 +89,7 @@ class Samples(NamedTuple):
 
 _SURVEY_ORDER = 8
 _MARGIN = 24  # octaves
-_NEARBY = (0.13, 0.29, 0.47, 0.71, 0.97)  # steps, in 64ths of δ, to samples that stand in for a bound on a wave
+_NEARBY = (0, 0.13, 0.29, 0.47, 0.71, 0.97)  # steps, in 64ths of δ, to samples that stand in for a bound on a wave
 _samples: Memo[Samples] = Memo(40_000_000)  # about bytes, for all laws together
 
 
@@ -119,11 +119,13 @@ class Segment:
 
     def is_resolved(self, panel: Panel, bits: int) -> bool:
         """Whether the samples for so many bits can miss nothing. Of a callable, that has to be assumed."""
+        if self.cover and panel.kind == "low" and self.cover.resolves(panel, bits, 2):
+            return not self.cover.turns(panel, bits)
         halvings = max(2, order_for(bits).bit_length() - 3) if self.waves(panel) else 2
         return self.cover is None or self.cover.resolves(panel, bits, halvings)
 
     def waves(self, panel: Panel) -> bool:
-        return self.cover is not None and any(cell.waves for cell in self.cover.within(panel))
+        return self.cover is not None and not panel.is_open and self.cover.waves(panel)
 
     def marks(self, panel: Panel) -> list[Real]:
         """The δ between which the density hides nothing. Those of a callable may lie outside the panel."""
@@ -141,7 +143,7 @@ class Segment:
 
     def at(self, delta: Real) -> Sample:
         def compute() -> Samples:
-            with precision(60):
+            with precision(max(60, delta._mpf_[3])):
                 return Samples([self._sample(delta, delta)], [])
 
         return _samples.get((self, delta), compute, 500).nodes[0]
@@ -153,10 +155,16 @@ class Segment:
             return [self.at(delta)]
         return self._crests(delta, delta)
 
-    def survey(self, panel: Panel) -> list[Sample]:
-        """Rough samples at the ends, the middle and the marks of a closed panel."""
+    def survey(self, panel: Panel, bits: int = 0) -> list[Sample]:
+        """Rough samples at the ends, the middle and the marks of a closed panel. `bits` are those it is resolved to."""
         found = _samples.get((self, panel), lambda: Samples([], self._probes(panel, _SURVEY_ORDER)), 1500)
-        return [sample for _, sample in found.probes]
+        turns = self.cover.turns(panel, bits) if self.cover else []
+        return [sample for _, sample in found.probes] + [self._at_turn(panel, delta) for delta in turns]
+
+    def _at_turn(self, panel: Panel, delta: Real) -> Sample:
+        """With all the bits of its place, since the jump may vanish there."""
+        u, mass = self.at(delta)
+        return Sample(u, mass / delta * panel.jacobian(delta))
 
     def envelope(self, panel: Panel) -> list[Sample]:
         """The same with any wave at its crest, since every sample may have met a trough."""
@@ -172,27 +180,28 @@ class Segment:
 
         return survey + _samples.get((self, "envelope", panel), compute, 1500).nodes
 
-    def samples(self, panel: Panel, order: int) -> Samples:
+    def samples(self, panel: Panel, order: int, bits: int) -> Samples:
         def compute() -> Samples:
             if mag(panel.ends()[1]) < self._floor:
                 raise Unreachable("too much of the measure lies within the rounding of an irrational end")
             rule = gauss(order)
-            return Samples([self._at(panel, xi, rule.bits) for xi in rule.nodes], self._probes(panel, order))
+            return Samples([self._at(panel, xi, rule.bits) for xi in rule.nodes], self._probes(panel, order, turns))
 
-        return _samples.get((self, panel, order), compute, order * (500 + order))
+        turns = self.cover.turns(panel, bits) if self.cover else []
+        return _samples.get((self, panel, order, len(turns)), compute, order * (500 + order))
 
-    def _places(self, panel: Panel, bits: int) -> list[int]:
+    def _places(self, panel: Panel, bits: int, turns: Sequence[Real] = ()) -> list[int]:
         one = 1 << bits
         points = [-one + (one >> 24 if panel.kind == "low" else 0), 0, one]
         if not panel.is_open:
             with precision(bits + panel.depth):
-                located = (panel.locate(delta, bits) for delta in self.marks(panel))
+                located = (panel.locate(delta, bits) for delta in (*self.marks(panel), *turns))
                 points += [xi for xi in located if xi is not None and abs(xi) > one >> 20]
         return points
 
-    def _probes(self, panel: Panel, order: int) -> list[tuple[int, Sample]]:
+    def _probes(self, panel: Panel, order: int, turns: Sequence[Real] = ()) -> list[tuple[int, Sample]]:
         bits = gauss(order).bits
-        return [(xi, self._at(panel, xi, bits)) for xi in self._places(panel, bits)]
+        return [(xi, self._at(panel, xi, bits)) for xi in self._places(panel, bits, turns)]
 
     def _at(self, panel: Panel, xi: int, bits: int) -> Sample:
         with precision(bits + panel.depth):
@@ -211,13 +220,14 @@ class Segment:
         def compute() -> Samples:
             assert self.cover
             with precision(max(60, delta._mpf_[3])):
-                density, jump = self.cover.ceilings(self.side.point(delta))
-                steps = _NEARBY if density is None or (jump is None and self.piece.jump) else ()
-                if steps or self.piece.jump:
-                    found = [self._sample(delta * (1 - step / 64), ctx.one) for step in (0, *steps)]
-                else:
-                    found = [Sample(self.side.point(delta), ctx.zero)]
-                mass = max(abs(sample.mass) for sample in found) if density is None else self._scaled(density)
-                return Samples([Sample(u, mass) for u in sorted({*(u for u, _ in found), *filter(None, [jump])})], [])
+                point = self.side.point(delta)
+                density, jumps = self.cover.extremes(point)
+                is_unbounded = density is None or (jumps is None and self.piece.jump)
+                nearby = [self._sample(delta * (1 - step / 64), ctx.one) for step in _NEARBY if is_unbounded]
+                mass = max(abs(sample.mass) for sample in nearby) if density is None else self._scaled(density)
+                if is_unbounded and not self.piece.rest:  # between the samples there may be spikes
+                    mass = ctx.ldexp(mass, 64 + 4 * self.piece.octaves)
+                sizes = [u for u, _ in nearby] or [point] if jumps is None else [max(u, ctx.zero) for u in jumps]
+                return Samples([Sample(u, mass) for u in sorted(set(sizes))], [])
 
         return [Sample(u, mass * jacobian) for u, mass in _samples.get((self, "crest", delta), compute, 1000).nodes]

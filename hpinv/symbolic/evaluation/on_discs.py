@@ -18,7 +18,7 @@ from ...numerics.discs import CORE, ONE, RIM, Disc
 from ...numerics.enclosure import TooWide
 from ...numerics.errors import OutOfTime, Unreachable
 from ...numerics.panels import Panel, Side
-from . import functions
+from . import crests, functions
 from .program import Program
 from .steps import Step
 
@@ -53,7 +53,7 @@ class OnDiscs:
         self.program, self.octaves = program, octaves
         with precision(64):
             self.constants = {index: discs.line(value) for index, value in program.constants().items()}
-        self._own: dict[int, Program] = {}
+        self._own: dict[sympy.Expr, Program] = {}
         #: The steps from which a later one could make a bump; and those from which it could make a root too.
         self.feeding = _feeding(program, False), _feeding(program, True)
 
@@ -65,24 +65,24 @@ class OnDiscs:
         except TooWide:
             return None
 
-    def ceiling(self, point: Real) -> Real | None:
-        """A bound on the modulus at a point, whatever the phases of the waves are there."""
-        try:
-            found = _Ceiling(self, point).look().disc
-        except TooWide:
-            return None
-        return found and (two_to(math.ceil(found.most)) if found.size else ctx.zero)
+    def extremes(self, point: Real) -> crests.Range | None:
+        """At a point, whatever the phases of the waves are there."""
+        with precision(48):
+            return crests.extremes(self.program.expr, self.program.variable, lambda expr: self._value(expr, point))
 
     def modulus(self, point: Real) -> Real:
         return abs(self.program(point))
 
     def value(self, index: int, point: Complex) -> Complex | None:
         """Of one step. None where it cancels too deeply, or mpmath cannot compute it."""
-        if index not in self._own:
-            self._own[index] = Program(self.program.steps[index].expr, self.program.variable)
+        return self._value(self.program.steps[index].expr, point)
+
+    def _value(self, expr: sympy.Expr, point: Complex) -> Complex | None:
+        if expr not in self._own:
+            self._own[expr] = Program(expr, self.program.variable)
         try:
             with precision(48):
-                return self._own[index].roughly(point, _DEEPEST_BITS)
+                return self._own[expr].roughly(point, _DEEPEST_BITS)
         except OutOfTime:
             raise
         except Unreachable:
@@ -416,30 +416,12 @@ class _Run:
         for point in map(self._at, places):
             value = self.formula.value(index, point)
             below = ctx.one if over is None else self.formula.value(over, point)
-            if value is None or not below:
+            if value is None or not below or (value and abs(mag(value)) >> 200):
                 return None
             values.append(value / below)
         if not any(values):
             return None
         return discs.fitted(values[0], values[1], values[2], list(zip(places[3:], values[3:])))
-
-
-class _Ceiling(_Run):
-    """At one point, with every sine and cosine anywhere in [−1, 1]."""
-
-    def __init__(self, formula: OnDiscs, point: Real) -> None:
-        super().__init__(formula, Side(0, 1, True), Panel("linear", 1 << 60), False)  # type: ignore[arg-type]
-        self._point = point
-
-    def _circle(self) -> tuple[Real, Real]:
-        return self._point, ctx.ldexp(self._point, -60)
-
-    def _is_fast(self, z: Disc) -> bool:
-        return z.most > -2
-
-    def _sampled(self, index: int, step: Step, inputs: list[Disc]) -> Disc | None:
-        value = None if type(step.expr).__name__ in _WAVES else self.formula.value(index, self._point)
-        return None if value is None else discs.line(value)
 
 
 def _feeding(program: Program, with_result: bool) -> set[int]:

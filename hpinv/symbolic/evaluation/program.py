@@ -211,7 +211,7 @@ class Program:
                     value, lost = _power(z, values[inputs[1]], detail, index, follow, lost)
                 else:
                     value, lost = special_value(detail, [values[i] for i in inputs], [losses[i] for i in inputs])
-                    if zero_is_exact and _is_noise(self.steps[index], value, lost):
+                    if _is_noise(self.steps[index], value, lost) and (zero_is_exact or self._outlasts(point)):
                         value, lost = ctx.zero, 0  # as cos(πu) at u = ½
                     if detail.cut:
                         at = inputs[detail.argument]
@@ -227,6 +227,16 @@ class Program:
             values.append(value)
             losses.append(lost)
         return values, losses[self.result]
+
+    def _outlasts(self, point: Complex) -> bool:
+        """Whether the precision is far past what the point and the constants could match by chance."""
+        lengths = (max(abs(v.p), v.q).bit_length() + abs(v.p).bit_length() for v in self.expr.atoms(sympy.Rational))
+        is_plain = (
+            hasattr(point, "bc")
+            and not self.expr.atoms(sympy.Float)
+            and not any(e.is_number for e in self.expr.atoms(sympy.Function, sympy.Pow))
+        )
+        return is_plain and ctx.prec > 512 + 8 * (point.bc + abs(mag(point)) + sum(lengths))
 
     def constants(self) -> dict[int, Complex]:
         if ctx.prec not in self._constants:

@@ -9,7 +9,7 @@ from collections.abc import Iterator
 from enum import Enum
 from fractions import Fraction
 from functools import lru_cache
-from itertools import pairwise
+from itertools import islice, pairwise
 from typing import NamedTuple
 
 import sympy
@@ -28,6 +28,8 @@ _STRIDE = 2000  # panels with no root, after which the search reports how far it
 _PATIENCE = 6  # halvings of a tame panel, after which a root that only touches is looked for through the slope
 _MOST_SLOPES = 12
 _SIGN_BITS = 32
+_TURN_BITS = 192
+_MOST_TURNS = 256  # in one panel
 
 
 class EndlessStart(TooIntricate):
@@ -39,6 +41,7 @@ class Purpose(Enum):
 
     SWITCH = "switch"
     SINGULARITY = "singularity"
+    TURN = "turn"
     SIGN = "sign"  # a wave that reaches 0 within its rounding, as 1 + cos u does, has no root
 
 
@@ -99,6 +102,22 @@ def marks(expr: Expr, variable: Expr, low: Expr, high: Expr, bits: int, way: int
             yield _mark(place, bits) if is_root else Mark(place, to_sympy(place), False)
 
 
+def turns(expr: Expr, variable: Expr, side: Side, panel: Panel) -> list[Real]:
+    """The δ in one panel at which the slope is 0. None are found if the slope cannot be evaluated."""
+    try:
+        searches = [_Search(factor, variable, _TURN_BITS, Purpose.TURN) for factor in _of_slope(expr, variable)]
+    except InputError:
+        return []
+    found = (mark for search in searches for mark in islice(search._within(side, panel, 1), _MOST_TURNS))
+    with precision(_TURN_BITS):
+        return sorted(real((place - side.anchor) / side.stride) for place, is_root in found if is_root)
+
+
+@lru_cache(maxsize=256)
+def _of_slope(expr: Expr, variable: Expr) -> list[Expr]:
+    return factors_of(expr.diff(variable), variable, -sympy.oo)
+
+
 @lru_cache(maxsize=1024)
 def _exact_roots(expr: Expr, variable: Expr) -> list[Expr]:
     return [root for root in sympy.roots(expr, variable) if root.is_real]
@@ -123,7 +142,11 @@ def _mark(place: Fraction, bits: int) -> Mark:
 class _Search:
     def __init__(self, expr: Expr, variable: Expr, bits: int, purpose: Purpose, order: int = 0) -> None:
         self._formula, self._bits, self._order = on_discs(expr, variable), bits, order
-        self._program, self._purpose, self._is_patient = self._formula.program, purpose, purpose is Purpose.SWITCH
+        self._program, self._purpose, self._is_patient = (
+            self._formula.program,
+            purpose,
+            purpose in (Purpose.SWITCH, Purpose.TURN),
+        )
 
     def over(self, low: End, high: End, way: int) -> Iterator[tuple[Fraction, bool]]:
         for number, side in enumerate(sides(low, high)[::way]):

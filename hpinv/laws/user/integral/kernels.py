@@ -5,6 +5,7 @@ from __future__ import annotations
 from collections.abc import Sequence
 from dataclasses import replace
 from fractions import Fraction
+from functools import partial
 from itertools import pairwise
 from typing import NamedTuple
 
@@ -13,13 +14,13 @@ import sympy
 from ....exponents.mapped import Edge
 from ....numerics.context import Real, ctx, fraction, mag, precision, real
 from ....numerics.errors import InputError, Unreachable
-from ....quadrature.cover import Shape
+from ....quadrature.cover import Shape, Turns
 from ....quadrature.rule import integrate
 from ....quadrature.segment import Piece
 from ....symbolic.evaluation.program import Program
 from ....symbolic.facts.ends import ExpressionEnds
 from ....symbolic.facts.pieces import Part, branches, first_parts, inside, roots
-from ....symbolic.facts.roots import end_of, on_discs
+from ....symbolic.facts.roots import end_of, on_discs, turns
 from ....symbolic.facts.signs import nonnegative
 from ....symbolic.facts.waves import may_oscillate
 from ....symbolic.forms.inverse import peeled, turning_bases
@@ -45,7 +46,7 @@ class Stretch(NamedTuple):
     def piece(self, rounded: Rounder) -> Piece:
         """The control measure, with the kernel as its map."""
         control = expression_piece(Part(self.control, self.low, self.high), T, rounded, _CONTROL)
-        shape = _shape(self.control, self.kernel)
+        shape = _shape(self.control, self.kernel, partial(turns, self.kernel, T))
         density, jump = (on_discs(expr, T).program for expr in (self.control, self.kernel))
         return replace(
             control,
@@ -101,8 +102,8 @@ class Stretch(NamedTuple):
         return value if is_known else None
 
 
-def _shape(control: Expr, kernel: Expr) -> Shape:
-    return Shape([on_discs(control, T)], on_discs(kernel, T))
+def _shape(control: Expr, kernel: Expr, find_turns: Turns | None = None) -> Shape:
+    return Shape([on_discs(control, T)], on_discs(kernel, T), turns=find_turns)
 
 
 def first_stretches(kernel: Expr, control: Expr, low: Expr, high: Expr, bits: int) -> tuple[list[Stretch], list[Part]]:
@@ -124,8 +125,8 @@ def _runs(whole: Stretch, bits: int) -> list[Stretch]:
     """A kernel that can be inverted is cut where it turns."""
     if peeled(whole.kernel, T, u) is None:
         return [whole]
-    turns = roots(turning_bases(whole.kernel), T, whole.low, whole.high, bits)
-    return [whole._replace(low=low, high=high) for low, high in pairwise([whole.low, *turns, whole.high])]
+    cuts = roots(turning_bases(whole.kernel), T, whole.low, whole.high, bits)
+    return [whole._replace(low=low, high=high) for low, high in pairwise([whole.low, *cuts, whole.high])]
 
 
 def uncut(rest: Part, rounded: Rounder) -> dict[Expr | None, list[Piece]]:
