@@ -11,6 +11,7 @@ from ..files.table.writing import record
 from ..laws.parameters import Rounder, number, text_of
 from ..laws.parse import parse
 from ..laws.request import OF_A_LEVEL, probability, time_limit
+from ..numerics.clock import chosen_limit
 from ..numerics.context import exclusive
 from ..numerics.errors import ConvergenceError, Unreachable
 from . import status
@@ -63,7 +64,7 @@ def describe(arguments: Namespace) -> int:
         return status.SUCCESS
     outcome = status.SUCCESS
     try:
-        with exclusive(time_limit(arguments.digits, "auto")):
+        with exclusive(time_limit(arguments.digits, "auto"), is_firm=bool(chosen_limit())):
             for label, words in in_words(law._usual_model()):
                 line(label, words)
     except Unreachable as stop:

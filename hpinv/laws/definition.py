@@ -10,12 +10,14 @@ from functools import partial
 from typing import TYPE_CHECKING, Any, SupportsIndex
 
 from ..exponents.model import Model
+from ..numerics.clock import check_time, firm_seconds_left
 from ..numerics.context import exclusive
 from ..numerics.errors import InputError, OutOfTime, TooIntricate, Unreachable, shown
 from ..numerics.exact import is_sympy
 from ..numerics.memo import Memo, cached
 from ..numerics.pickling import portable, public
 from ..symbolic.forms.record import Formulas
+from .calls import whole_call
 from .parameters import Rounder, exact, free_names, leaves, text_of
 
 if TYPE_CHECKING:
@@ -23,10 +25,17 @@ if TYPE_CHECKING:
 
 FIRST_SHARPNESS = 1024  # bits of an irrational parameter; enough for 100 digits
 _CHECK_SECONDS = 2
+_CHECK_SHARE = 0.75  # of the time that is left, so that the rest of a text can still be read
 
 
 class Definition(ABC):
     """An immutable call of a constructor. A subclass supplies `_build` and `_formulas`."""
+
+    def __init_subclass__(cls) -> None:
+        """A family's constructor has one time limit for all its parameters."""
+        super().__init_subclass__()
+        if "__init__" in vars(cls):
+            cls.__init__ = whole_call(f"{cls.__name__}(...)")(cls.__init__)  # type: ignore[method-assign]
 
     def __init__(self, **parameters: Any) -> None:
         """The parameters are the constructor's, checked and exact, in tuples and dicts that nobody else holds."""
@@ -66,7 +75,7 @@ class Definition(ABC):
 
     def _known(self, name: str) -> Any:
         """A field of `Formulas`, with a branch for each value of a free parameter at which it would have no value."""
-        with exclusive():
+        with whole_call("the search for a formula"):
             if name not in self._found:
                 formula = self._formula(name)
                 if self._free_names:
@@ -106,12 +115,13 @@ class Definition(ABC):
         self._require_numbers()
 
         def build() -> tuple[Model, bool]:
-            own = Rounder(rounded.bits)
+            own = Rounder(bits)
             return self._build(own), own.has_rounded
 
-        model, has_rounded = vars(self).get("_exact_model") or self._models.get(rounded.bits, build)
+        bits = vars(self).get("_exact_at", rounded.bits)  # a model that rounds nothing serves every sharpness
+        model, has_rounded = self._models.get(bits, build)
         if not has_rounded:
-            vars(self)["_exact_model"] = model, False
+            vars(self)["_exact_at"] = bits
         rounded.has_rounded |= has_rounded
         return model
 
@@ -136,15 +146,18 @@ class Definition(ABC):
         return Memo(4)
 
     def _usual_model(self) -> Model:
-        with exclusive():
+        with whole_call("the analysis of the law"):
             return self._model(Rounder(FIRST_SHARPNESS))
 
     def _check(self) -> None:
         """Build the model at once, so that a bad density or exponent is refused where it is written."""
         if not self._free_names:
             try:
-                with exclusive(_CHECK_SECONDS):
-                    self._model(Rounder(FIRST_SHARPNESS))
+                with exclusive(), exclusive(min(_CHECK_SECONDS, _CHECK_SHARE * firm_seconds_left())):
+                    try:
+                        self._model(Rounder(FIRST_SHARPNESS))
+                    finally:
+                        check_time()  # a search that was cut short is no ground for refusing the law
             except (OutOfTime, TooIntricate):
                 return  # the first evaluation builds it, with more time, or says what stops it
             except Unreachable as stop:
@@ -172,7 +185,7 @@ class Definition(ABC):
             if name not in self._free_names:
                 free = ", ".join(sorted(self._free_names)) or "none"
                 raise InputError(f"{shown(name)} is not a free parameter of {shown(self)}; those are: {free}")
-        with exclusive():
+        with whole_call("subs(...)"):
             return self._substituted({name: exact(value, name) for name, value in named.items()})
 
     @cached
@@ -231,7 +244,7 @@ class Definition(ABC):
         return rf"\operatorname{{{name}}}\left({', '.join(arguments)}\right)"
 
     def _repr_latex_(self) -> str:
-        with exclusive():
+        with whole_call("the display of the law"):
             return f"${self._latex()}$"
 
 

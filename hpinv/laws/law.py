@@ -17,6 +17,7 @@ from ..numerics.estimate import Estimate, exactly
 from ..numerics.exact import whole_number
 from ..numerics.value import Value
 from .algebra import Term, Terms, joined, transformed
+from .calls import whole_call
 from .parameters import Exact, Number, Rounder, arithmetic, number, parameter
 from .pointwise import Pointwise
 from .request import checked_function, solve
@@ -168,7 +169,7 @@ class Law(Pointwise):
 
     def _is_centred(self) -> bool:
         """Whether the closed form shows that the mean is exactly 0."""
-        from ..symbolic.forms.derive import is_flat_at_origin
+        from ..symbolic.forms.exact_limits import is_flat_at_origin
 
         return self.exponent is not None and is_flat_at_origin(self.exponent)
 
@@ -189,6 +190,7 @@ class AtRandomTime(TimeChange, Law):
         return at_random_time
 
 
+@whole_call("at_time(...)")
 def at_random_time(law: Law, time: Law) -> Law:
     found = AtRandomTime(law, time)
     found._check()

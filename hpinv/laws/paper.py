@@ -20,6 +20,7 @@ from ..numerics.errors import InputError, shown
 from ..numerics.estimate import Estimate
 from ..numerics.exact import whole_number
 from ..numerics.value import Value, deliver
+from .calls import whole_call
 from .families.chi_squared import ChiSquared
 from .families.ou_gamma import OUGamma
 from .families.ou_poisson import OUPoisson
@@ -71,7 +72,7 @@ def extrapolate(orders: Sequence[int], values: Sequence[Number], method: str = "
         raise InputError("orders and values must be lists of the same length")
     rows = sorted(zip((whole_number(k, "each order", 1, 10**18) for k in orders), values), key=lambda row: row[0])
     rising = list(checked_orders([k for k, _ in rows], 10**18))
-    with exclusive():
+    with whole_call("extrapolate(...)"):
         wanted = mpmath.mp.prec
         bits = wanted + 64 + 2 * amplification_bits(rising)
         with precision(bits):

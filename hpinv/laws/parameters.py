@@ -7,10 +7,10 @@ from fractions import Fraction
 from typing import Any, TypeAlias
 
 from ..numerics.containers import listed, unwrapped
-from ..numerics.context import exclusive
 from ..numerics.errors import InputError, shown
 from ..numerics.exact import decimal, integer_text, is_sympy, plain_number, readable_text
 from ..text.meaning import evaluate
+from .calls import whole_call
 
 Number: TypeAlias = Any  # what a user may pass: int, float, Fraction, Decimal, mpf, text, or a sympy expression
 Exact: TypeAlias = Any  # a Fraction, ±inf as a float, or a sympy expression that is neither
@@ -33,7 +33,7 @@ class Rounder:
         if value.is_Rational:
             return constant(value, 0)
         self.has_rounded = True
-        with exclusive():
+        with whole_call("the evaluation of a constant"):
             # Term by term, so that 3·√2 + 1 is on the lattice of √2 and 1 after rounding too.
             pairs = [term.as_coeff_Mul(rational=True) for term in (value.args if value.is_Add else [value])]
             whole = constant(value, self.bits)
@@ -54,7 +54,7 @@ def exact(value: Number, name: str) -> Exact:
     if isinstance(value, str):
         if (literal := decimal(value.strip())) is not None:
             return literal
-        with exclusive():
+        with whole_call(f"the reading of {name}"):
             value = evaluate(value, {})
     number = plain_number(value, name)
     if number is not None:
@@ -70,7 +70,7 @@ def exact(value: Number, name: str) -> Exact:
             f"{name} holds the sympy.stats variable in {shown(value)}, which is neither a number nor a symbol; "
             "define its law in hpinv, as hpinv.Gamma(2) or from_exponent(...) does"
         )
-    with exclusive():
+    with whole_call(f"the reading of {name}"):
         value = rationalised(value)
     if value.has(sympy.nan, sympy.zoo):
         raise InputError(f"{name} must be a number, not {shown(value)}")
@@ -137,7 +137,7 @@ def arithmetic(operation: Any, a: Exact, b: Exact) -> Exact:
         return operation(a, b)
     from ..symbolic.symbols import to_sympy
 
-    with exclusive():
+    with whole_call("arithmetic on a parameter"):
         return exact(operation(to_sympy(a), to_sympy(b)), "a result")
 
 

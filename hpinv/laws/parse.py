@@ -2,9 +2,9 @@
 
 from __future__ import annotations
 
-from ..numerics.context import exclusive
-from ..numerics.errors import InputError, Unreachable, shown
+from ..numerics.errors import InputError, OutOfTime, Unreachable, shown
 from ..text.meaning import evaluate
+from .calls import whole_call
 from .catalogue import Constructors
 from .law import Law
 
@@ -17,11 +17,13 @@ def parse(text: str) -> Law:
     """
     if not isinstance(text, str):
         raise InputError(f"parse takes text, not {shown(text)}")
-    try:
-        with exclusive():
+    with whole_call(f"the reading of {shown(text)}"):
+        try:
             law = evaluate(text, Constructors(), Law)
-    except Unreachable as stop:
-        raise InputError(f"{shown(text)} could not be read: {stop}") from None
+        except OutOfTime:
+            raise
+        except Unreachable as stop:
+            raise InputError(f"{shown(text)} could not be read: {stop}") from None
     if not isinstance(law, Law):
         hint = "did you mean Gamma(...)? " if text.lstrip().startswith("gamma(") else ""
         raise InputError(

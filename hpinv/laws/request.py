@@ -2,11 +2,9 @@
 
 from __future__ import annotations
 
+import math
 import operator
-import os
-from collections.abc import Callable, Iterator
-from contextlib import contextmanager, suppress
-from contextvars import ContextVar
+from collections.abc import Callable
 from dataclasses import replace
 from fractions import Fraction
 from typing import Any, Literal
@@ -19,6 +17,7 @@ from ..inversion.quantile import quantile
 from ..inversion.routes.choice import Method, checked_method
 from ..inversion.routes.post_widder import PostWidder
 from ..inversion.shortfall import expected_shortfall
+from ..numerics.clock import SECONDS, chosen_limit
 from ..numerics.containers import over
 from ..numerics.context import Real, ctx, exclusive, octave
 from ..numerics.errors import ConvergenceError, InputError, Unreachable, shown
@@ -32,13 +31,11 @@ FUNCTIONS: tuple[str, ...] = ("pdf", "pmf", "cdf", "sf", "logpdf", "logpmf", "lo
 FUNCTIONS += ("stop_loss", "expected_shortfall")
 OF_A_LEVEL = ("ppf", "isf", "expected_shortfall")  # these take a probability
 MAX_DERIVATIVE = 200
-SECONDS = 45.0
 _NESTED_COST = 50_000
 _PROOF_TIME = 4  # times the usual limit
 _KINDS: dict[str, Kind] = {"pdf": "pdf", "cdf": "cdf", "sf": "sf", "pmf": "pmf", "ppf": "cdf", "isf": "sf"}
 
 Compute = Callable[[Model, Rounder, int], Estimate]
-_callers_limit: ContextVar[float | None] = ContextVar("time limit", default=None)
 
 
 def checked_function(function: object, allowed: tuple[str, ...] = FUNCTIONS) -> str:
@@ -46,27 +43,6 @@ def checked_function(function: object, allowed: tuple[str, ...] = FUNCTIONS) -> 
     if name not in allowed:
         raise InputError(f"function must be one of {', '.join(allowed)}, not {shown(function)}")
     return name
-
-
-def chosen_limit() -> float | None:
-    """The seconds for one value, if the user has set them."""
-    setting = os.environ.get("HPINV_TIME_LIMIT")
-    if _callers_limit.get() or not setting:
-        return _callers_limit.get()
-    with suppress(ValueError):
-        if float(setting) > 0:
-            return float(setting)
-    raise InputError(f"HPINV_TIME_LIMIT must be a positive number of seconds, not {setting!r}")
-
-
-@contextmanager
-def limited_to(seconds: float | None) -> Iterator[None]:
-    """In a worker, the limit of the process that asked."""
-    token = _callers_limit.set(seconds)
-    try:
-        yield
-    finally:
-        _callers_limit.reset(token)
 
 
 def time_limit(digits: int, method: Method, model: Model | None = None, is_search: bool = False) -> float:
@@ -91,23 +67,27 @@ def solve(
     """Run `compute` on the law's model. Irrational inputs are rounded far below the working precision."""
     with exclusive():
         digits = checked_digits(digits)
-        bits = goal_bits(digits)
-        sharpness = 2 * bits + 256
-        for _ in range(4):
-            rounded = Rounder(max(FIRST_SHARPNESS, 1 << sharpness.bit_length()))
-            try:
-                with exclusive(time_limit(digits, method)):
-                    model = law._model(rounded)
-                with exclusive(time_limit(digits, method, model, is_search)):
-                    estimate = compute(model, rounded, bits)
-            except Unreachable as stop:
-                estimate = failure(str(stop))
-            if not rounded.has_rounded or estimate.bits + 64 <= rounded.bits or not estimate.has_bits(bits):
-                break
-            sharpness = estimate.bits + 64
-        else:
-            estimate = failure("the result is too sensitive to the rounding of an irrational parameter")
+        try:
+            with exclusive(chosen_limit() or math.inf, is_firm=True):
+                estimate = _sharp_enough(law, compute, digits, method, is_search)
+        except Unreachable as stop:
+            estimate = failure(str(stop))
         return deliver(estimate, digits, what, strict)
+
+
+def _sharp_enough(law: Definition, compute: Compute, digits: int, method: Method, is_search: bool) -> Estimate:
+    bits = goal_bits(digits)
+    sharpness = 2 * bits + 256
+    for _ in range(4):
+        rounded = Rounder(max(FIRST_SHARPNESS, 1 << sharpness.bit_length()))
+        with exclusive(time_limit(digits, method)):
+            model = law._model(rounded)
+        with exclusive(time_limit(digits, method, model, is_search)):
+            estimate = compute(model, rounded, bits)
+        if not rounded.has_rounded or estimate.bits + 64 <= rounded.bits or not estimate.has_bits(bits):
+            return estimate
+        sharpness = estimate.bits + 64
+    return failure("the result is too sensitive to the rounding of an irrational parameter")
 
 
 def evaluate(
@@ -175,7 +155,7 @@ def _proved(law: Definition, function: str, kind: Kind, x: Exact, order: int, di
 
     law._require_numbers()
     try:
-        with exclusive(chosen_limit() or _PROOF_TIME * time_limit(digits, "auto")):
+        with exclusive(chosen_limit() or _PROOF_TIME * time_limit(digits, "auto"), bool(chosen_limit())):
             if function in OF_A_LEVEL:
                 probability(x, Rounder(FIRST_SHARPNESS))
             if kind == "stop_loss":

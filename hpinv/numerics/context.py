@@ -1,4 +1,4 @@
-"""The private mpmath context, the lock around it, and the time limit.
+"""The private mpmath context, and the lock around it.
 
 hpinv computes in a context of its own, so a user's `mp.prec` neither changes nor matters.
 One lock guards that context, every cache, sympy and users' callables.
@@ -9,16 +9,16 @@ from __future__ import annotations
 import math
 import os
 import threading
-import time
-from collections.abc import Callable, Iterator
-from contextlib import contextmanager
+from collections.abc import Iterator
+from contextlib import contextmanager, nullcontext
 from fractions import Fraction
 from typing import Any, TypeAlias
 
 import mpmath
 from mpmath import libmp
 
-from .errors import OutOfTime, Unreachable
+from .clock import check_time, limit, seconds_left, would_outlast
+from .errors import Unreachable
 
 Real: TypeAlias = Any  # an mpf of `ctx`; mpmath ships no types
 Complex: TypeAlias = Any  # an mpf or mpc of `ctx`
@@ -32,16 +32,15 @@ BITS_PER_DIGIT = math.log2(10)
 NO_SIZE = -(1 << 62)  # the `mag` of zero: an integer, so that sizes can be added
 MAX_BITS = 1 << 24  # GMP ends the whole process when asked for an integer that is too long
 _BITS_IN_A_SECOND = 8192  # at which Bessel and gamma functions take about that long
-_MORE_TIME = "set the environment variable HPINV_TIME_LIMIT to more seconds"
+_LONG = 1 << 19  # bits, at which a division of Python's integers takes about half a second
 _TOO_MANY_BITS = "the working precision would exceed five million digits"
 
 _lock = threading.RLock()
-_deadline = math.inf
 
 
 def _reset_after_fork() -> None:
-    global _lock, _deadline
-    _lock, _deadline = threading.RLock(), math.inf
+    global _lock
+    _lock = threading.RLock()
 
 
 if hasattr(os, "register_at_fork"):
@@ -49,55 +48,31 @@ if hasattr(os, "register_at_fork"):
 
 
 @contextmanager
-def exclusive(seconds: float = math.inf) -> Iterator[None]:
+def exclusive(seconds: float = math.inf, is_firm: bool = False) -> Iterator[None]:
     """Own the context for at most `seconds`. Every public entry point runs inside this."""
-    global _deadline
     with _lock:
-        bits, outer, own = ctx.prec, _deadline, time.monotonic() + seconds
+        bits = ctx.prec
         try:
             _set_bits(64)
-            _deadline = min(outer, own)
-            yield
+            with limit(seconds, is_firm) if seconds < math.inf else nullcontext():
+                yield
         finally:
             _set_bits(bits)
-            _deadline = outer if own < outer else _deadline
 
 
-@contextmanager
-def own_clock(seconds: float) -> Iterator[None]:
-    """Stop the running clock, for work that has a limit of its own and whose outcome is kept. Needs `exclusive`."""
-    global _deadline
-    left, _deadline = _deadline - time.monotonic(), time.monotonic() + seconds
-    try:
-        yield
-    finally:
-        _deadline = time.monotonic() + left
-
-
-def check_time() -> None:
-    """Stop a long loop once the time limit has passed."""
-    if time.monotonic() > _deadline:
-        raise OutOfTime(f"the time limit was reached; {_MORE_TIME}")
-
-
-def check_special_bits(allowance: int = 1) -> None:
+def check_special_bits() -> None:
     """Stop before one call of a special function, whose cost is near bits², would outlast the time that is left."""
     check_time()
-    if ctx.prec > allowance * _BITS_IN_A_SECOND * math.sqrt(max(1.0, _deadline - time.monotonic())):
-        raise OutOfTime(f"a special function at {ctx.prec} bits would outlast the time limit; {_MORE_TIME}")
+    if ctx.prec > _BITS_IN_A_SECOND * math.sqrt(max(1.0, seconds_left())):
+        would_outlast(f"a special function at {ctx.prec} bits")
 
 
-def _interruptible(function: Callable[..., Any]) -> Callable[..., Any]:
-    def checked(*arguments: Any, **options: Any) -> Any:
-        check_special_bits(allowance=4)  # mpmath raises the precision several times over for itself
-        return function(*arguments, **options)
-
-    return checked
-
-
-# The long loops of mpmath's special functions pass through these, so the time limit reaches into them.
-for _name in ("hypsum", "zeta", "_zetasum", "bernoulli"):
-    setattr(ctx, _name, _interruptible(getattr(ctx, _name)))
+def _check_long(bits: int) -> None:
+    """Nothing interrupts one operation on integers, and Python's own division takes a time near bits²."""
+    if bits > MAX_BITS:
+        raise Unreachable(_TOO_MANY_BITS)
+    if libmp.BACKEND == "python" and bits > _LONG * math.sqrt(max(1.0, seconds_left())):
+        would_outlast(f"arithmetic at {bits} bits without gmpy2")
 
 
 class precision:
@@ -109,8 +84,8 @@ class precision:
         self.bits = bits
 
     def __enter__(self) -> None:
-        if self.bits > MAX_BITS:
-            raise Unreachable(_TOO_MANY_BITS)
+        if self.bits > _LONG:
+            _check_long(self.bits)
         self.saved = ctx._prec
         _set_bits(self.bits)
 

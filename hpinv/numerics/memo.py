@@ -5,27 +5,34 @@ from __future__ import annotations
 from collections.abc import Callable, Hashable
 from typing import Any, Generic, TypeVar
 
+from . import clock
+
 T = TypeVar("T")
 
 
 class Memo(Generic[T]):
     """Keeps the most recently used entries up to a total weight.
 
-    A key holds everything that its entry depends on, so results never depend on what ran before.
+    A key holds everything that its entry depends on, so results never depend on what ran before. For the same
+    reason it keeps nothing that was found after the time had run out, when a search may have given up early.
     """
 
     def __init__(self, capacity: int) -> None:
         self._capacity = capacity
         self._entries: dict[Hashable, tuple[T, int]] = {}
-        self._weight = 0
+        self._weight, self._interruptions = 0, clock.interruptions
 
     def __len__(self) -> int:
         return len(self._entries)
 
     def get(self, key: Hashable, compute: Callable[[], T], weight: int = 1) -> T:
+        if self._interruptions != clock.interruptions:
+            self._entries, self._weight, self._interruptions = {}, 0, clock.interruptions
         entry = self._entries.pop(key, None)
         if entry is None:
             entry = compute(), weight
+            if clock.is_late():
+                return entry[0]
             self._weight += weight
         self._entries[key] = entry
         while self._weight > self._capacity and self._entries:

@@ -11,7 +11,7 @@ from typing import Any
 import sympy
 
 from ..numerics.context import exclusive, precision
-from ..numerics.errors import InputError, shown
+from ..numerics.errors import InputError, OutOfTime, shown
 from ..symbolic import special
 from ..symbolic.evaluation import functions
 from ..symbolic.evaluation.program import Program, constant
@@ -44,7 +44,7 @@ def perform(operation: str, *arguments: Any) -> Any:
         result = _OPERATIONS[operation](*arguments)
         if isinstance(result, sympy.Expr):
             return _checked(result)
-    except InputError:
+    except (InputError, OutOfTime):
         raise
     except Exception as error:  # sympy raises many kinds, for arguments of the wrong type or number
         what = arguments[0] if operation == "call" else "an operation in the text"

@@ -15,7 +15,8 @@ from ..files.table.rows import Case, Table
 from ..laws.law import Law
 from ..laws.parameters import Rounder
 from ..laws.parse import as_law
-from ..laws.request import OF_A_LEVEL, checked_function, checked_route, chosen_limit, probability, serves
+from ..laws.request import OF_A_LEVEL, checked_function, checked_route, probability, serves
+from ..numerics.clock import chosen_limit
 from ..numerics.containers import listed
 from ..numerics.context import exclusive
 from ..numerics.errors import InputError, shown

@@ -8,9 +8,9 @@ from typing import TYPE_CHECKING
 
 from ...exponents.model import Model
 from ...exponents.power import Power
-from ...numerics.context import exclusive
 from ...numerics.errors import InputError, shown
 from ...symbolic.forms.record import Formulas
+from ..calls import whole_call
 from ..law import Law
 from ..parameters import Number, Rounder, parameter, text_of
 
@@ -38,7 +38,7 @@ class Stable(Law):
         if parameterization not in ("S0", "S1", "s0", "s1"):
             raise InputError(f"parameterization must be 'S0' or 'S1', not {shown(parameterization)}")
         checked = parameter(alpha, "alpha", high=1), parameter(loc, "loc", low=None), parameter(scale, "scale")
-        with exclusive():
+        with whole_call("Stable.from_scipy(...)"):
             index, shift, width = map(to_sympy, checked)
             if parameterization.upper() == "S0":
                 shift -= width * tan(pi * index / 2)

@@ -14,13 +14,14 @@ from ...exponents.logarithms import Logarithms
 from ...exponents.model import Model
 from ...exponents.power import Power
 from ...numerics.errors import InputError, shown
-from ...numerics.memo import cached
+from ...numerics.memo import Memo, cached
 from ...symbolic.facts.pieces import unswitched
 from ...symbolic.forms.blocks import of_atoms, of_drift, of_logarithm, of_power, summed
 from ...symbolic.forms.record import Formulas
 from ...symbolic.special import TABLES_OWN, Slope, spelt_out
 from ...symbolic.symbols import Expr, s
 from ...symbolic.terms import linear, summands
+from ..calls import whole_call
 from ..definition import FIRST_SHARPNESS
 from ..law import Law
 from ..parameters import Rounder
@@ -34,6 +35,7 @@ if TYPE_CHECKING:
     from ...proof.nodes import Structure
 
 
+@whole_call("from_exponent(...)")
 def from_exponent(phi: Any, variable: Any = None) -> Law:
     """The law with E exp(−sX) = exp(−phi(s)). `phi` is a sympy expression or text.
 
@@ -75,8 +77,8 @@ class ExponentLaw(Law):
         return taken_apart(pieces[0].expr)
 
     @cached
-    def _rests(self) -> list[tuple[Exponent, Expr]]:
-        return counts_apart(self._parts.rest)
+    def _rests(self) -> Memo[list[tuple[Exponent, Expr]]]:
+        return Memo(1)
 
     def _build(self, rounded: Rounder) -> Model:
         drift, atoms, logarithms, powers, rest = self._parts
@@ -93,7 +95,8 @@ class ExponentLaw(Law):
         return of_exponent(self._parameters["phi"], s)
 
     def _written(self, rounded: Rounder) -> list[Exponent]:
-        return [rescaled(formula, rounded(unit), Fraction(1)) for formula, unit in self._rests]
+        rests = self._rests.get(None, lambda: counts_apart(self._parts.rest))
+        return [rescaled(formula, rounded(unit), Fraction(1)) for formula, unit in rests]
 
     def _formula(self, name: str) -> Expr | None:
         """The Lévy density and φ⁽ⁿ⁾ are given where φ is a sum of the families' own terms, or of the table's."""

@@ -10,8 +10,9 @@ import sympy
 
 from ...exponents.formula import Derived
 from ...exponents.model import Model
+from ...numerics.clock import firm_seconds_left
 from ...numerics.context import exclusive
-from ...numerics.errors import InputError, TooIntricate, Unreachable, shown
+from ...numerics.errors import InputError, OutOfTime, TooIntricate, Unreachable, shown
 from ...numerics.exact import is_sympy
 from ...numerics.memo import Memo, cached
 from ...symbolic.facts.pieces import SWITCHES, Part, first_parts, unswitched
@@ -20,6 +21,7 @@ from ...symbolic.forms.blocks import of_atoms, of_drift, of_term, restricted, su
 from ...symbolic.special import Slope, spelt_out
 from ...symbolic.spelling import respelt
 from ...symbolic.symbols import Expr, s, to_sympy, u
+from ..calls import whole_call
 from ..definition import FIRST_SHARPNESS
 from ..law import Law
 from ..parameters import Exact, Number, Rounder, free_names, interval, pairs, parameter
@@ -37,6 +39,7 @@ _QUADRATURE_BITS = 1024  # past about 110 digits, waiting for sympy is cheaper t
 _UNUSED_BITS = 96  # of half the sharpness, which still leaves 32 past those of any request
 
 
+@whole_call("from_levy(...)")
 def from_levy(
     density: Any = 0,
     variable: Any = None,
@@ -97,12 +100,12 @@ class LevyLaw(Law):
         density, _, support, atoms, _, _ = self._symbols()
         if isinstance(density, Wrapped):
             return None
-        with exclusive():
+        with whole_call("the search for a formula"):
             return restricted(density, *support) + of_atoms(atoms or {}).levy_density
 
     @property
     def derivatives(self) -> str:
-        with exclusive():
+        with whole_call("the analysis of the law"):
             if self._parameters["derivatives"] == "quadrature" or self._parts is None:
                 return "quadrature"
             if not self._free_names:
@@ -127,7 +130,7 @@ class LevyLaw(Law):
             return [Part(density, low, high)]
         try:
             return [part for part in unswitched(density, u, low, high, FIRST_SHARPNESS) if part.expr != 0]
-        except (InputError, TooIntricate, TypeError):
+        except (InputError, OutOfTime, TooIntricate, TypeError):
             return None
 
     @cached
@@ -209,8 +212,14 @@ class LevyLaw(Law):
         with exclusive():
             if all(part.is_symbolic for part in model.parts):
                 return model
-            formula = self._usable_exponent()
-            if formula is not None and not self._serves(formula, model, rounded.bits):
+            try:  # unless the user insists on a formula, quadrature keeps half of the time
+                with exclusive(firm_seconds_left() / 2 if route == "auto" else math.inf, is_firm=True):
+                    formula = self._usable_exponent()
+                    if formula is not None and not self._serves(formula, model, rounded.bits):
+                        formula = None
+            except OutOfTime:
+                if route == "symbolic":
+                    raise
                 formula = None
         if formula is None and route == "symbolic":
             raise InputError(

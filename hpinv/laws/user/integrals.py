@@ -15,13 +15,13 @@ from ...exponents.measure import Measure
 from ...exponents.mixture import Mixture
 from ...exponents.model import Model
 from ...exponents.truncated import Truncated
-from ...numerics.context import exclusive
 from ...numerics.errors import InputError, TooIntricate, Unreachable, shown
 from ...numerics.memo import cached
 from ...quadrature.segment import Piece
 from ...symbolic.facts.pieces import Part, split
 from ...symbolic.forms.derive import derived
 from ...symbolic.symbols import Expr, replaced, s, to_sympy, u
+from ..calls import whole_call
 from ..definition import FIRST_SHARPNESS
 from ..families.gamma import Gamma
 from ..families.ou_gamma import OUGamma
@@ -41,6 +41,7 @@ _CONDITION = "a stochastic integral needs ∫ φ(kernel)·control dt < ∞"
 _CONSTANT = "where the kernel is constant, ∫ control dt"
 
 
+@whole_call("poisson_integral(...)")
 def poisson_integral(kernel: Any, variable: Any = None, *, control: Any = 1, domain: Any = (0, math.inf)) -> Law:
     """The law of ∫ kernel dN, for a Poisson random measure N with density `control` on `domain`.
 
@@ -55,6 +56,7 @@ def poisson_integral(kernel: Any, variable: Any = None, *, control: Any = 1, dom
     return _checked(Integral(kernel=g, variable=T, control=weight, domain=ends))
 
 
+@whole_call("levy_integral(...)")
 def levy_integral(
     kernel: Any, driver: Law, variable: Any = None, *, control: Any = 1, domain: Any = (0, math.inf)
 ) -> Law:
@@ -101,7 +103,7 @@ class Integral(Law):
     def derivatives(self) -> str:
         if self._free_names or "driver" in self._parameters:
             return "quadrature"
-        with exclusive():
+        with whole_call("the analysis of the law"):
             if self._stretches is None:
                 return "quadrature"
             laws = [self._inverted(stretch) for stretch in self._stretches if stretch.kernel.has(T)]

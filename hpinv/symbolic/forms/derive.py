@@ -1,14 +1,17 @@
-"""sympy's integrators, limits and solver, each under a time limit."""
+"""sympy's integrators and solver, each under a limit on its processor time."""
 
 from __future__ import annotations
 
 from collections.abc import Callable, Iterator
+from contextlib import suppress
 from functools import lru_cache
 
 import sympy
 
-from ...numerics.context import exclusive, own_clock
-from ..symbols import Expr, n, replaced, s, u
+from ...numerics.clock import firm_seconds_left, own_clock
+from ...numerics.context import exclusive
+from ...numerics.errors import OutOfTime
+from ..symbols import Expr, n, s, u
 from .interpreter import results
 
 SECONDS = 10.0
@@ -16,15 +19,17 @@ SECONDS = 10.0
 
 @lru_cache(maxsize=256)
 def derived(job: str, *arguments: Expr) -> tuple[tuple[str, Expr], ...]:
-    """The labelled candidates that a job finds within the time limit. None of them has been checked."""
-    with exclusive(), own_clock(SECONDS):
-        return tuple(results(_candidates, (job, *arguments), SECONDS))
+    """The labelled candidates that a job finds in its time. None of them has been checked.
 
-
-def is_flat_at_origin(exponent: Expr) -> bool:
-    """Whether φ′(0+) is shown to be 0."""
-    slope = sympy.diff(exponent, s)
-    return replaced(slope, {s: sympy.S.Zero}) == 0 or ("origin", 0) in derived("origin", slope)
+    An interpreter of its own fixes the order of sympy's sets, and so the spelling of a formula. It is not needed.
+    """
+    found: list[tuple[str, Expr]] = []
+    with exclusive(), suppress(OutOfTime), own_clock(SECONDS):
+        if (elsewhere := results(_candidates, (job, *arguments), SECONDS, firm_seconds_left())) is not None:
+            return tuple(elsewhere)
+        with suppress(Exception):  # as it would have ended that interpreter
+            found.extend(_candidates(job, *arguments))  # which keeps those before an error
+    return tuple(found)
 
 
 def _exponent(*parts: Expr) -> Iterator[tuple[str, Expr]]:
@@ -34,11 +39,11 @@ def _exponent(*parts: Expr) -> Iterator[tuple[str, Expr]]:
         return sympy.Add(*(_integral(kernel * density, u, low, high) for density, low, high in parts))
 
     general = (-1) ** (n + 1) * over_parts(u**n * sympy.exp(-s * u))
-    if _is_closed(general):
+    if is_closed(general):
         yield "derivative", general
-    slope = general.subs(n, 1) if _is_closed(general) else sympy.nan
-    slope = sympy.hyperexpand(slope if _is_closed(slope) else over_parts(u * sympy.exp(-s * u)))
-    if _is_closed(slope):
+    slope = general.subs(n, 1) if is_closed(general) else sympy.nan
+    slope = sympy.hyperexpand(slope if is_closed(slope) else over_parts(u * sympy.exp(-s * u)))
+    if is_closed(slope):
         # Integrating φ′ avoids the two divergent halves of ∫ (1 − e⁻ˢᵘ) Π(du), which sympy gets wrong.
         t = sympy.Dummy(positive=True)
         yield "exponent", _integral(sympy.simplify(slope).subs(s, t), t, 0, s)
@@ -54,16 +59,6 @@ def _definite(integrand: Expr, variable: Expr, low: Expr, high: Expr) -> Iterato
     yield "integral", _integral(integrand, variable, low, high)
 
 
-def _slope_at_infinity(expr: Expr) -> Iterator[tuple[str, Expr]]:
-    yield "drift", sympy.limit(expr / s, s, sympy.oo)
-
-
-def _at_origin(expr: Expr) -> Iterator[tuple[str, Expr]]:
-    value = sympy.limit(expr, s, 0)
-    yield "origin", value
-    yield "origin", sympy.simplify(value)
-
-
 def _integral(integrand: Expr, variable: Expr, low: Expr, high: Expr) -> Expr:
     meijer = True if (low, high) == (0, sympy.oo) else None  # the other algorithms rarely end on the half-line
     try:
@@ -73,7 +68,7 @@ def _integral(integrand: Expr, variable: Expr, low: Expr, high: Expr) -> Expr:
     return sympy.unpolarify(result).replace(sympy.exp_polar, sympy.exp)
 
 
-def _is_closed(expr: Expr) -> bool:
+def is_closed(expr: Expr) -> bool:
     return not expr.has(sympy.Integral, sympy.Limit, sympy.nan, sympy.oo, -sympy.oo, sympy.zoo)
 
 
@@ -82,7 +77,5 @@ def _candidates(job: str, *arguments: Expr) -> Iterator[tuple[str, Expr]]:
         "exponent": _exponent,
         "inverse": _inverse,
         "integral": _definite,
-        "drift": _slope_at_infinity,
-        "origin": _at_origin,
     }
-    return (found for found in jobs[job](*arguments) if _is_closed(found[1]))
+    return (found for found in jobs[job](*arguments) if is_closed(found[1]))

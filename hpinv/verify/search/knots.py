@@ -10,7 +10,7 @@ from contextlib import suppress
 from fractions import Fraction
 
 from ...laws.law import Law
-from ...laws.request import chosen_limit, limited_to
+from ...numerics.clock import chosen_limit, limited_to
 from ...numerics.errors import ConvergenceError
 from .ranges import LARGEST
 

@@ -10,7 +10,8 @@ from typing import Any
 from ...laws.law import Law
 from ...laws.parameters import Number
 from ...laws.parse import as_law
-from ...laws.request import OF_A_LEVEL, checked_function, chosen_limit
+from ...laws.request import OF_A_LEVEL, checked_function
+from ...numerics.clock import chosen_limit
 from ...numerics.errors import InputError, shown
 from ...numerics.exact import whole_number
 from ..calls import require_keywords

@@ -11,7 +11,7 @@ from functools import lru_cache
 from typing import Any
 
 from ...files.table.rows import Case, Row
-from ...laws.request import SECONDS
+from ...numerics.clock import SECONDS
 from ...numerics.errors import InputError
 from ...numerics.pickling import Call, portable
 from .job import Batches, Job, in_a_line, pickled, sendable, unpickled

@@ -9,7 +9,7 @@ from typing import Any, NamedTuple
 from ...files.table.rows import Case, Row
 from ...laws.law import Law
 from ...laws.parameters import Exact
-from ...laws.request import limited_to
+from ...numerics.clock import limited_to
 from ...numerics.errors import ConvergenceError, InputError
 from ...numerics.value import Value
 from ..settings import described, fixed

@@ -11,7 +11,7 @@ from ....numerics.context import ctx, fraction, mag, precision, real
 from ....numerics.errors import InputError, Unknown
 from ....symbolic.evaluation.program import Program, Undefined, constant
 from ....symbolic.facts import classes, limits
-from ....symbolic.forms.derive import derived
+from ....symbolic.forms.exact_limits import exact_limit
 from ....symbolic.special import TABLES_OWN
 from ....symbolic.spelling import distributed, respelt
 from ....symbolic.symbols import Expr, replaced, to_sympy
@@ -143,7 +143,7 @@ def exact_drift(expr: Expr) -> Expr | None:
                 if not slope(candidate):
                     return candidate
             known = sympy.Add(*(term for term in summands(expr, s) if not term.has(*TABLES_OWN)))  # to sympy
-            found = (candidate for _, candidate in derived("drift", replaced(known, {s: positive_s})))
-            return next((candidate for candidate in found if candidate.is_number and not slope(candidate)), None)
+            found = exact_limit(replaced(known, {s: positive_s}) / positive_s, sympy.oo)
+            return found if found is not None and found.is_number and not slope(found) else None
     except Unknown:
         return None

@@ -9,7 +9,8 @@ from typing import NamedTuple
 import sympy
 
 from ....exponents.base import Exponent
-from ....numerics.context import Real, ctx, mag, own_clock, precision, real, two_to
+from ....numerics.clock import own_clock
+from ....numerics.context import Real, ctx, mag, precision, real, two_to
 from ....numerics.errors import InputError, Unreachable
 from ....symbolic.evaluation.program import Program
 from ....symbolic.facts.pieces import split
