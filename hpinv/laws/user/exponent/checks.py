@@ -4,6 +4,8 @@ from __future__ import annotations
 
 from itertools import pairwise
 
+import sympy
+
 from ....numerics.context import Real, ctx, precision
 from ....numerics.errors import InputError, OutOfTime, Unknown, Unreachable
 from ....symbolic.evaluation import taylor
@@ -13,9 +15,11 @@ from ....symbolic.facts.scales import octaves_of
 from ....symbolic.symbols import Expr
 from ....symbolic.symbols import bare_s as s
 from ....symbolic.terms import varying_part
+from .residue import is_a_double
 
 _FINENESS = 8  # octaves from a point down to the step of its differences
 _BITS_PER_ORDER = _FINENESS + 1
+_FLOAT_BITS = 45  # that are left of a double after a few operations
 
 
 def check_origin(expr: Expr) -> None:
@@ -59,13 +63,20 @@ def check_signs(expr: Expr) -> None:
 
 
 def _first_wrong_difference(program: Program, point: Real, count: int) -> int | None:
-    """A difference is a mean of its derivative, and needs no branch to be followed off the axis."""
+    """A difference is a mean of its derivative, and needs no branch to be followed off the axis.
+
+    Where floats keep a branch point from cancelling, what is left of it outgrows φ's own derivatives. It is allowed
+    for as a function of relative size 2⁻⁴⁵ that is analytic for Re s > 0, by Cauchy's bound.
+    """
+    has_floats = any(map(is_a_double, program.expr.atoms(sympy.Rational)))
     with precision(_BITS_PER_ORDER * count + 64):
         column = [program(point + ctx.ldexp(point * k, -_FINENESS)).real for k in range(count + 1)]
         noise = ctx.ldexp(max(map(abs, column)), 8 - ctx.prec)
+        rounding = ctx.ldexp(max(map(abs, column)), -_FLOAT_BITS) * has_floats
         for order in range(1, count + 1):
+            rounding *= ctx.ldexp(order, -_FINENESS)
             column, noise = [a - b for a, b in pairwise(column)], 2 * noise
-            if column[0] > noise:
+            if column[0] > noise + rounding:
                 return order
     return None
 

@@ -22,7 +22,7 @@ _FULL = 30  # bits of mantissa, which show that a binary fraction was a double
 def without_residue(phi: Expr, given: Any) -> Expr:
     """φ − φ(0+), if `given` holds floats and their rounding explains it. Otherwise φ, which is checked later."""
     floats = given.atoms(sympy.Float) if isinstance(given, sympy.Expr) else set()
-    bits = {number: _DOUBLE for number in phi.atoms(sympy.Rational) if _is_a_double(number)}
+    bits = {number: _DOUBLE for number in phi.atoms(sympy.Rational) if is_a_double(number)}
     bits |= {sympy.Rational(number): number._prec for number in floats}
     if not bits or phi.free_symbols != {s}:
         return phi
@@ -40,7 +40,7 @@ def without_residue(phi: Expr, given: Any) -> Expr:
         return phi
 
 
-def _is_a_double(number: Expr) -> bool:
+def is_a_double(number: Expr) -> bool:
     """As in text with float(...), or after `subs`. A decimal has as many fives below as twos."""
     twos = sympy.multiplicity(2, number.q) - sympy.multiplicity(5, number.q)
     return bool(twos >= _FULL and abs(number.p).bit_length() >= _FULL)
