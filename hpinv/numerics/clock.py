@@ -147,8 +147,11 @@ def _under(own: _Limit) -> Iterator[None]:
 
 def _look(elapsed: float) -> None:
     global _importing
+    memory = resident_bytes()  # first, since the other thread runs on while a file is read
     own = _limit
-    sight, memory = look_at(own.thread), resident_bytes()
+    if own is _NO_LIMIT:
+        return
+    sight = look_at(own.thread)
     own.memory = own.memory or memory
     if sight.is_importing:
         _importing += min(elapsed, 10 * TICK)

@@ -2,15 +2,21 @@
 
 from __future__ import annotations
 
+from contextlib import suppress
 from fractions import Fraction
 
+import sympy
 from sympy.printing.latex import LatexPrinter
 from sympy.printing.str import StrPrinter
 
+from ..numerics.clock import own_clock
+from ..numerics.context import exclusive
+from ..numerics.errors import OutOfTime
 from ..numerics.exact import integer_text, readable_text
 from .symbols import Expr
 
 _LONG = 4096  # bits
+_SECONDS = 0.5
 
 
 class _Printer(StrPrinter):
@@ -26,7 +32,12 @@ class _Printer(StrPrinter):
 
 
 def plain(expr: Expr) -> str:
-    return str(_Printer().doprint(expr))
+    """sympy evaluates constants to put terms in order. Where that is slow, they stay in the order that they have."""
+    if not any(call.is_number for call in expr.atoms(sympy.Function)):
+        return str(_Printer().doprint(expr))
+    with exclusive(), suppress(OutOfTime), own_clock(_SECONDS):
+        return str(_Printer().doprint(expr))
+    return str(_Printer({"order": "none"}).doprint(expr))
 
 
 class _Latex(LatexPrinter):

@@ -8,7 +8,7 @@ import sympy
 
 from ..numerics.context import check_time, ctx, precision
 from .evaluation.program import Program, Undefined
-from .symbols import Expr, power
+from .symbols import Expr, built, power
 from .terms import degree_bound, summands
 
 _MOST_TERMS = 32
@@ -23,7 +23,7 @@ def respelt(expr: Expr, variable: Expr) -> Expr:
     check_time()
     arguments = [respelt(argument, variable) for argument in expr.args]
     if any(new != old for new, old in zip(arguments, expr.args)):
-        expr = power(*arguments) if expr.is_Pow else expr.func(*arguments)
+        expr = built(expr.func, *arguments)
     if expr.is_Pow and not expr.base.has(variable) and expr.base.is_positive:
         return sympy.exp(expr.exp * sympy.log(expr.base))
     if expr.is_Pow and not expr.exp.is_Integer and (expr.base.is_Mul or expr.base.is_Pow):
@@ -117,8 +117,8 @@ def _opened(argument: Expr, variable: Expr) -> Expr:
     rises = {f for f in factors if isinstance(f, sympy.exp) and f.has(variable) and _is_positive(f.args[0], variable)}
     if argument.is_Add and len(rises) == 1:  # what is left stays near a constant, and is easy to enclose
         (rise,) = rises
-        return rise.args[0] + sympy.log(sympy.Add(*(term / rise for term in argument.args)))
-    return sympy.log(argument)
+        return rise.args[0] + built(sympy.log, sympy.Add(*(term / rise for term in argument.args)))
+    return built(sympy.log, argument)
 
 
 def _conjugated(difference: Expr, variable: Expr) -> tuple[Expr, Expr] | None:

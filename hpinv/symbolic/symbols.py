@@ -52,18 +52,36 @@ def replaced(expr: Expr, changes: Mapping[Expr, Expr]) -> Expr:
     arguments = [replaced(argument, changes) for argument in expr.args]
     if all(new is old for new, old in zip(arguments, expr.args)):
         return expr
-    asks_signs = isinstance(expr, sympy.Pow | sympy.log | sympy.exp) or (expr.is_Mul and expr.has(sympy.exp))
+    return built(expr.func, *arguments)
+
+
+def built(function: Any, *arguments: Expr) -> Expr:
+    """function(*arguments), left as it is where sympy's own evaluation would not end."""
+    asks_signs = function in (sympy.Pow, sympy.log, sympy.exp)
+    asks_signs |= function is sympy.Mul and any(argument.has(sympy.exp) for argument in arguments)
     if asks_signs and is_heavy(sympy.Tuple(*arguments)):
-        return expr.func(*arguments, evaluate=False)
-    return power(*arguments) if expr.is_Pow else expr.func(*arguments)
+        return function(*arguments, evaluate=False)
+    return power(*arguments) if function is sympy.Pow else function(*arguments)
 
 
 def is_heavy(expr: Expr) -> bool:
-    """Whether it holds a sum that sympy, asked for its sign, would multiply out and solve. That has no time limit."""
+    """Whether sympy, asked for its sign, would write out a polynomial of high degree.
+
+    It multiplies out and solves a sum in a real variable. In any other, it divides the imaginary part of the argument
+    of cosh, sinh or tanh by π, and takes the power p/q there for one of degree p.
+    """
     powers = (power for total in expr.atoms(sympy.Add) for power in total.atoms(sympy.Pow))
-    return any(
+    if any(
         power.exp.is_Rational and abs(power.exp) > _HIGH_DEGREE and any(v.is_real for v in power.free_symbols)
         for power in powers
+    ):
+        return True
+    calls = expr.atoms(sympy.cosh, sympy.sinh, sympy.tanh)
+    return any(
+        abs(sympy.numer(power.exp.as_coeff_Mul(rational=True)[0])) > _HIGH_DEGREE
+        for call in calls
+        for power in call.atoms(sympy.Pow, sympy.exp)
+        if not all(v.is_real for v in power.free_symbols)
     )
 
 

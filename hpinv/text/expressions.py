@@ -15,7 +15,7 @@ from ..numerics.errors import InputError, OutOfTime, shown
 from ..symbolic import special
 from ..symbolic.evaluation import functions
 from ..symbolic.evaluation.program import Program, constant
-from ..symbolic.symbols import Expr, power, to_sympy
+from ..symbolic.symbols import Expr, built, to_sympy
 
 MAX_ARGUMENT = 20_000  # of a special function at a constant, where sympy computes factorials exactly
 MAX_ORDER = 200  # of a special function, which sympy expands term by term
@@ -102,7 +102,7 @@ def _power(base: Any, exponent: Any) -> Expr:
     bits = _rational_bits(sympy.Tuple(*numbers))
     if (bits - 1) * size > MAX_BITS or (bits > MAX_ROOT_BITS and not exponent.is_Integer):
         raise InputError("a power in the text would have too many digits")
-    result = power(base, exponent)
+    result = built(sympy.Pow, base, exponent)
     if any(p.exp.is_Rational and abs(p.exp) > 10**6 for p in result.atoms(sympy.Pow)):
         raise InputError("a power in the text is above the limit of 1000000")
     return result
@@ -134,7 +134,7 @@ def _call(name: str, values: Sequence[Any]) -> Expr:
         for argument, most in [*((order, limit) for order in orders), (arguments[-1], MAX_ARGUMENT)]:
             if argument.is_number and argument.is_finite and abs(constant(argument, 24, allow_complex=True)) > most:
                 raise InputError(f"a constant argument of {name} is above the limit of {most}")
-    call = _FUNCTIONS[name](*arguments)
+    call = built(_FUNCTIONS[name], *arguments) if len(arguments) == 1 else _FUNCTIONS[name](*arguments)
     if isinstance(call, sympy.besselk) and all(v.is_number and v.is_positive for v in call.args):
         # sympy evaluates a constant a dozen times to learn signs, which in mpmath takes seconds at a large order.
         call._eval_evalf = partial(_as_float, call)
