@@ -7,6 +7,7 @@ from fractions import Fraction
 from typing import Any, TypeAlias
 
 from ..numerics.containers import listed, unwrapped
+from ..numerics.context import check_length
 from ..numerics.errors import InputError, shown
 from ..numerics.exact import decimal, integer_text, is_sympy, plain_number, readable_text
 from ..text.meaning import evaluate
@@ -27,6 +28,8 @@ class Rounder:
 
     def __call__(self, value: Exact) -> Fraction:
         if not is_sympy(value):
+            if self.bits > _CHECK_BITS and isinstance(value, Fraction):  # for the engine, and not to check a range
+                check_length(max(value.numerator.bit_length(), value.denominator.bit_length()))
             return value
         from ..symbolic.evaluation.program import constant
 

@@ -12,7 +12,7 @@ from contextvars import ContextVar
 from dataclasses import dataclass
 from typing import NoReturn
 
-from .errors import InputError, OutOfTime
+from .errors import InputError, OutOfTime, Unreachable
 from .watchdog import TICK, Interruption, Watchdog, look_at, resident_bytes
 
 SECONDS = 45.0
@@ -104,7 +104,7 @@ def would_outlast(what: str) -> NoReturn:
 
 @contextmanager
 def limit(seconds: float, is_firm: bool = False) -> Iterator[None]:
-    """Raise `OutOfTime` if the block takes longer. Needs `exclusive`."""
+    """Raise `OutOfTime` if the block takes longer, and `Unreachable` at a limit of Python's. Needs `exclusive`."""
     outer, end = _limit, _now() + seconds
     with _under(_Limit(min(outer.deadline, end), min(outer.firm, end if is_firm else math.inf), outer.effort, outer)):
         yield
@@ -138,6 +138,8 @@ def _under(own: _Limit) -> Iterator[None]:
         yield
     except Interruption:
         raise OutOfTime(own.cause or _LATE) from None
+    except (MemoryError, OverflowError, RecursionError) as error:
+        raise Unreachable(f"a number or a formula grew too large ({type(error).__name__})") from error
     finally:
         _limit = outer
         if own.cause:  # also where a bare `except` has swallowed the interruption, and then no result is trusted

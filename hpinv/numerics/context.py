@@ -17,7 +17,8 @@ from typing import Any, TypeAlias
 import mpmath
 from mpmath import libmp
 
-from .clock import check_time, limit, seconds_left, would_outlast
+from .clock import check_time as check_time
+from .clock import limit, seconds_left, would_outlast
 from .errors import Unreachable
 
 Real: TypeAlias = Any  # an mpf of `ctx`; mpmath ships no types
@@ -31,8 +32,7 @@ LN2 = math.log(2)
 BITS_PER_DIGIT = math.log2(10)
 NO_SIZE = -(1 << 62)  # the `mag` of zero: an integer, so that sizes can be added
 MAX_BITS = 1 << 24  # GMP ends the whole process when asked for an integer that is too long
-_BITS_IN_A_SECOND = 8192  # at which Bessel and gamma functions take about that long
-_LONG = 1 << 19  # bits, at which a division of Python's integers takes about half a second
+_LONG = 750_000  # bits, at which one operation on Python's integers takes a second and cannot be interrupted
 _TOO_MANY_BITS = "the working precision would exceed five million digits"
 
 _lock = threading.RLock()
@@ -60,19 +60,17 @@ def exclusive(seconds: float = math.inf, is_firm: bool = False) -> Iterator[None
             _set_bits(bits)
 
 
-def check_special_bits() -> None:
-    """Stop before one call of a special function, whose cost is near bits², would outlast the time that is left."""
-    check_time()
-    if ctx.prec > _BITS_IN_A_SECOND * math.sqrt(max(1.0, seconds_left())):
-        would_outlast(f"a special function at {ctx.prec} bits")
+def check_length(bits: int) -> None:
+    """Stop before a division or a gcd of Python's integers, whose cost is near bits², would outlast the time left."""
+    if bits > _LONG * math.sqrt(max(1.0, seconds_left())):
+        would_outlast(f"arithmetic on numbers of {bits} bits")
 
 
 def _check_long(bits: int) -> None:
-    """Nothing interrupts one operation on integers, and Python's own division takes a time near bits²."""
     if bits > MAX_BITS:
         raise Unreachable(_TOO_MANY_BITS)
-    if libmp.BACKEND == "python" and bits > _LONG * math.sqrt(max(1.0, seconds_left())):
-        would_outlast(f"arithmetic at {bits} bits without gmpy2")
+    if libmp.BACKEND == "python":
+        check_length(bits)
 
 
 class precision:

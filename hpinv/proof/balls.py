@@ -12,7 +12,9 @@ from typing import Any, TypeAlias
 import flint
 from flint import acb, arb, fmpq
 
+from ..numerics.clock import would_outlast
 from ..numerics.errors import Unreachable, shown
+from ..numerics.fast.costs import fits
 
 Ball: TypeAlias = Any  # an arb or an acb. A comparison is True only if it holds for all their points
 Exact: TypeAlias = Any  # a Fraction, an int, or a sympy number
@@ -48,6 +50,12 @@ def working(bits: int) -> Iterator[None]:
 
 def bits_in_use() -> int:
     return flint.ctx.prec
+
+
+def afford(name: str) -> None:
+    """Call it before a special function, which cannot be interrupted."""
+    if not fits(name, flint.ctx.prec):
+        would_outlast(f"a special function at {flint.ctx.prec} bits")
 
 
 def plain(number: Exact) -> Exact:
@@ -117,6 +125,7 @@ def enclosed(expr: Any, at: Ball = None, analytic: bool = False) -> Ball:
         return first ** int(expr.exp) if expr.exp.is_Integer else first.pow(rest[0], analytic=analytic)
     if name == "log":
         return first.log(analytic=analytic)
+    afford(name)
     method = _OF_CONSTANTS.get(name, name)
     return getattr(rest[0], method)(first) if rest else getattr(first, method)()
 

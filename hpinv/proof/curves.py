@@ -9,7 +9,7 @@ from itertools import pairwise
 
 from flint import acb, arb
 
-from .balls import INFINITY, Ball, Exact, around_zero, ball, bits_in_use, floor, plain, sign, steady, working
+from .balls import INFINITY, Ball, Exact, afford, around_zero, ball, bits_in_use, floor, plain, sign, steady, working
 from .nodes import Far, Node, Sector
 
 _HALF = Fraction(1, 2)
@@ -120,6 +120,7 @@ class LogBesselI(Curve):
         self.start = -((arb.pi() * (b + 0.5) / 2) ** 2) if order == self._first else -4 * b * (b + 1).sqrt()
 
     def at(self, z: Ball) -> Ball:
+        afford("besseli")
         if z.imag.is_zero() and z.real < 1:
             return (z / 4).hypgeom_0f1(self._orders[-1]).log()
         w = z.sqrt()
@@ -153,6 +154,7 @@ class LogBesselK(Curve):
         return value + around_zero(abs(w - middle) * steepest)
 
     def _of_root(self, w: Ball) -> Ball:
+        afford("besselk")
         lowest = w.bessel_k(self._first, scaled=True)
         factors = [lowest, w.bessel_k(self._first + 1, scaled=True) / lowest] if self._steps else [lowest]
         for k in range(1, self._steps):
@@ -170,6 +172,7 @@ class AndersonDarling(Curve):
     start = -2
 
     def at(self, z: Ball) -> Ball:
+        afford("loggamma")
         root = (0.25 - z).sqrt() if z.real < 0.25 else (z - 0.25).sqrt() * acb(0, 1)
         return -(1.5 + root).lgamma() - (1.5 - root).lgamma()
 

@@ -15,7 +15,7 @@ from flint import acb
 from ..numerics.errors import shown
 from ..symbolic.symbols import Expr, replaced
 from ..symbolic.terms import linear, summands
-from .balls import INFINITY, Ball, Exact, Unprovable, ball, by_size, plain, sign
+from .balls import INFINITY, Ball, Exact, Unprovable, afford, ball, by_size, plain, sign
 from .curves import Curve, Logarithm, LogBesselI, LogBesselK
 from .nodes import Composed, Drift, Node, Structure, Sum, of_jumps
 
@@ -58,11 +58,12 @@ class _Times(Node):
 
 
 class _Special(Curve):
-    def __init__(self, function: Callable[[Ball], Ball], start: int = 0) -> None:
+    def __init__(self, name: str, function: Callable[[Ball], Ball], start: int = 0) -> None:
         super().__init__()
-        self._function, self.start = function, start
+        self._name, self._function, self.start = name, function, start
 
     def at(self, z: Ball) -> Ball:
+        afford(self._name)
         return self._function(z)
 
     def limit(self) -> None:
@@ -265,6 +266,7 @@ def at_origin(expr: Expr, variable: Expr) -> Expr | None:
 
 
 def _of_expint(order: Ball, z: Ball) -> Ball:
+    afford("hyperu")
     return -z.hypgeom_u(1, 2 - order).log()
 
 
@@ -279,21 +281,25 @@ def _special(call: Expr) -> tuple[int, Curve, Expr] | None:
     name, arguments = type(call).__name__, call.args
     has_order = len(arguments) == 2 and arguments[0].is_number
     if name == "LambertW" and len(arguments) == 1:
-        return 1, _Special(acb.lambertw), arguments[0]
+        return 1, _Special(name, acb.lambertw), arguments[0]
     if name == "harmonic" and len(arguments) == 1:
-        return 1, _Special(lambda z: (z + 1).digamma() + ball(sympy.EulerGamma)), arguments[0]
+        return 1, _Special("polygamma", lambda z: (z + 1).digamma() + ball(sympy.EulerGamma)), arguments[0]
     if name == "polygamma" and arguments[0] == 0:
-        return 1, _Special(acb.digamma), arguments[1]
+        return 1, _Special(name, acb.digamma), arguments[1]
     if name == "polylog" and has_order and sign(arguments[0]) > 0:
-        return -1, _Special(lambda z: (-z).polylog(ball(arguments[0])), -1), -arguments[1]
+        return -1, _Special(name, lambda z: (-z).polylog(ball(arguments[0])), -1), -arguments[1]
     if name == "atan":
-        return 1, _Special(lambda z: z.sqrt().atan()), arguments[0] ** 2 if arguments[0].is_positive else -sympy.S.One
+        return (
+            1,
+            _Special(name, lambda z: z.sqrt().atan()),
+            arguments[0] ** 2 if arguments[0].is_positive else -sympy.S.One,
+        )
     if name == "hyper" and (len(call.ap), len(call.bq)) == (2, 1) and not sympy.Tuple(*call.ap, *call.bq).free_symbols:
         (a, b), (c,) = call.ap, call.bq
         if any(sign(p) > 0 >= sign(p - 1) and sign(q) > 0 > sign(q - c) for p, q in ((a, b), (b, a))):
             exact = [isinstance(plain(d), Fraction) and d.is_Integer for d in (a - b, a - c, b - c, a + b - c)]
             flags = dict(zip(("ab", "ac", "bc", "abc"), exact))
-            return -1, _Special(lambda z: (-z).hypgeom_2f1(*map(ball, (a, b, c)), **flags), -1), -call.argument
+            return -1, _Special(name, lambda z: (-z).hypgeom_2f1(*map(ball, (a, b, c)), **flags), -1), -call.argument
     return None
 
 

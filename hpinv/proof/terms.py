@@ -7,7 +7,7 @@ from typing import NamedTuple
 
 from flint import acb, arb
 
-from .balls import INFINITY, Ball, Exact, around_zero, ball, bits_in_use, by_size, plain, sign, steady
+from .balls import INFINITY, Ball, Exact, afford, around_zero, ball, bits_in_use, by_size, plain, sign, steady
 from .curves import Logarithm, Power
 from .nodes import Edge, Far, Node, Sector, Structure, Sum
 
@@ -35,6 +35,8 @@ class Term(NamedTuple):
         """Up to a constant, φ of the term continued over the half-line."""
         weight, p, rate = ball(self.weight), self.power + 1, ball(self.rate)
         if self.low == 0:
+            if p != 0:
+                afford("gamma")
             yield Logarithm(weight, rate) if p == 0 else Power(-p, -weight * ball(p).gamma(), rate)
 
     def edges(self) -> Iterator[Edge]:
@@ -74,6 +76,7 @@ def _edge(weight: Ball, a: Ball, rate: Ball, end: Exact) -> Edge:
 
 def _tail(p: Ball, z: Ball) -> Ball:
     """U(1, p + 1, z). Its series would amplify the width of z, which U′ = (1 − p/z)·U − 1/z bounds better."""
+    afford("expint")
     middle, reach, least = z.mid(), abs(z - z.mid()).upper(), z.abs_lower()
     growth = 1 + abs(p) / least
     is_off_the_cut = z.real > 0 or z.imag > 0 or z.imag < 0 or z.imag.is_zero()

@@ -11,7 +11,7 @@ from sympy.printing.str import StrPrinter
 
 from ..numerics.clock import own_clock
 from ..numerics.context import exclusive
-from ..numerics.errors import OutOfTime
+from ..numerics.errors import Unreachable
 from ..numerics.exact import integer_text, readable_text
 from .symbols import Expr
 
@@ -35,7 +35,7 @@ def plain(expr: Expr) -> str:
     """sympy evaluates constants to put terms in order. Where that is slow, they stay in the order that they have."""
     if not any(call.is_number for call in expr.atoms(sympy.Function)):
         return str(_Printer().doprint(expr))
-    with exclusive(), suppress(OutOfTime), own_clock(_SECONDS):
+    with exclusive(), suppress(Unreachable), own_clock(_SECONDS):
         return str(_Printer().doprint(expr))
     return str(_Printer({"order": "none"}).doprint(expr))
 

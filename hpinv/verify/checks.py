@@ -2,14 +2,15 @@
 
 from __future__ import annotations
 
+import logging
 import os
-import warnings
 from collections.abc import Mapping
 from concurrent.futures import Executor
 from typing import Any
 
 from ..files.results.entries import Column, Entry, Wanted
 from ..files.results.reader import column_names
+from ..files.results.remarks import AS_TITLE
 from ..files.table.reading import read_table
 from ..files.table.rows import Case, Table
 from ..laws.law import Law
@@ -105,14 +106,14 @@ def assert_close(
 ) -> None:
     """Raise `AssertionError`, with the worst points, unless `check` passes. `options` are those of `check`.
 
-    The notes that the command prints beside a pass, such as a title or a sheet that was passed over, are a warning.
+    What was passed over, such as a row that is commented out or a sheet, is told to the logger "hpinv".
     """
     __tracebackhide__ = True  # pytest shows the caller's line
     report = check(law, function, candidate, points, rtol=rtol, **options)
     if not report.passed:
         raise AssertionError(report.summary())
-    if report.notes:
-        warnings.warn("; ".join(report.notes), stacklevel=2)
+    for note in report.notes:  # not by `warnings`, which a test suite may turn into errors
+        logging.getLogger("hpinv").log(logging.INFO if AS_TITLE in note else logging.WARNING, "%s", note)
 
 
 def _stored(law: Law, reference: Any) -> Table | None:

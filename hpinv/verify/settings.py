@@ -15,7 +15,7 @@ from ..laws.law import Law
 from ..laws.parameters import Exact, number, text_of
 from ..laws.request import FUNCTIONS
 from ..numerics.containers import MASKED, listed
-from ..numerics.errors import InputError, shown
+from ..numerics.errors import ConvergenceError, InputError, shown
 from .grids import MAX_POINTS, to_double
 
 Grid = dict[str, list[Exact]]
@@ -101,6 +101,8 @@ def _objection(law: Law, setting: Mapping[str, Exact]) -> str:
         fixed(law, setting)
     except InputError as error:
         return f"at {described(setting)}: {error}"
+    except ConvergenceError:  # its rows will be marked as misses
+        pass
     return ""
 
 

@@ -126,18 +126,29 @@ def test_what_could_be_a_row_stops_the_check(tmp_path, content, line):
         read(tmp_path, content)
 
 
-def test_assert_close_tells_what_the_command_does(tmp_path):
+@pytest.mark.filterwarnings("error")
+def test_assert_close_tells_what_the_command_does(tmp_path, caplog):
     path, value = tmp_path / "r", math.exp(-1)
     table = hpinv.table("Gamma(1)", "sf", [1, 2]).to_csv()
     for content, note in [
-        (f"Run A\nx,sf\n1,{value}\n", "line 1 was read as a title"),
         (f"x,sf\n1,{value}\n# 2,0.5\n", "line 3 is commented out"),
         (f'{{"x": 1, "sf": {value}}}\n// {{"x": 2, "sf": 0.5}}\n', "line 2 is commented out"),
         (table.replace("\n2,", "\n# 2,"), "line 7 is commented out"),
     ]:
         path.write_text(content)
-        with pytest.warns(UserWarning, match=note):
-            hpinv.assert_close("Gamma(1)", "sf", path)
+        hpinv.assert_close("Gamma(1)", "sf", path)
+        assert note in caplog.records.pop().message
+
+
+@pytest.mark.filterwarnings("error")
+@pytest.mark.parametrize(
+    "top", ["Run A", "Results of run 3, 2026", "# made by solver 2.1", "% 100 points", "// seed 42"]
+)
+@pytest.mark.parametrize("rows", ["x,sf\n1,{}\n# the end\n", "x sf\n1 {}\n", "x;sf\n# far tail\n1;{}\n"])
+def test_assert_close_is_silent_on_titles_and_comments(tmp_path, caplog, top, rows):
+    (path := tmp_path / "r").write_text(f"{top}\n{rows.format(math.exp(-1))}")
+    hpinv.assert_close("Gamma(1)", "sf", path)
+    assert not caplog.records
 
 
 @pytest.mark.parametrize("orient", [None, "index", "split", "records", "values", "table"])

@@ -13,6 +13,7 @@ from .entries import Wanted
 from .sheets import Sheet
 from .splitting import MARK, Line
 
+AS_TITLE = "was read as a title"
 _MANY_FIGURES = 10  # more than a title gives to a number
 _LINES_NAMED = 10
 _SETTING = re.compile(r"[^\W\d][\w ]*=\s*[-+.0-9eE]+")  # alpha = 0.5
@@ -61,7 +62,7 @@ def accounted(sheet: Sheet, wanted: Wanted, width: int, read: Sequence[int]) -> 
                 "Correct it, or delete the line"
             )
         is_earlier_run |= sum(is_known(cell, wanted) for cell in line.cells) > 1
-    notes = [f"line {line.number} was read as a title: {line.text[:60]!r}" for line in sheet.title]
+    notes = [f"line {line.number} {AS_TITLE}: {line.text[:60]!r}" for line in sheet.title]
     return rows, notes + commented_out(left_out)
 
 

@@ -11,6 +11,7 @@ from flint import acb, arb, fmpq
 from mpmath import libmp
 
 from ..context import MPZ, Complex, Real, check_time, ctx, mag
+from .costs import fits
 
 Ball: TypeAlias = Any
 
@@ -174,6 +175,8 @@ def special(name: str, values: Sequence[Ball]) -> Ball:
         # Its power series cancels. If that takes half of the bits, Arb integrates, a thousand times more slowly.
         lost = int(_CANCELLING[name] * size)
         bits = max(bits + lost, lost * 5 // 2)
+    if not fits(name, bits):  # mpmath is slower, but can be stopped
+        return _NOTHING
     with working(bits):
         value = _SPECIAL[name][0](*map(acb, values))
     if not all(isinstance(argument, arb) for argument in values):

@@ -15,7 +15,6 @@ from ...numerics.context import (
     NO_SIZE,
     Complex,
     Real,
-    check_special_bits,
     check_time,
     ctx,
     extra,
@@ -279,11 +278,11 @@ def _power(
 def special_value(function: functions.Special, arguments: list[Complex], losses: list[int]) -> tuple[Complex, int]:
     """The value of a call, and the bits that it has lost."""
     size = max(mag(z) for z in arguments)
-    # mpmath loops over the order of some functions, and over the working bits, where no time limit reaches.
+    # mpmath loops over the order of some functions, and over the working bits, for longer than any time limit.
     orders = arguments[1:] if function.argument == 0 else arguments[:-1]
     if size > 1 << 16 or any(mag(order) > 15 for order in orders):
         raise OverflowError
-    check_special_bits()
+    check_time()
     with extra(0):  # some of mpmath's functions leave the precision raised when they fail
         value = function.evaluate(*map(elementary.tame, arguments))
     if not ctx.isfinite(value):

@@ -10,7 +10,7 @@ import sympy
 
 from ...numerics.clock import firm_seconds_left, own_clock
 from ...numerics.context import exclusive
-from ...numerics.errors import OutOfTime
+from ...numerics.errors import Unreachable
 from ..symbols import Expr, n, s, u
 from .interpreter import results
 
@@ -24,7 +24,7 @@ def derived(job: str, *arguments: Expr) -> tuple[tuple[str, Expr], ...]:
     An interpreter of its own fixes the order of sympy's sets, and so the spelling of a formula. It is not needed.
     """
     found: list[tuple[str, Expr]] = []
-    with exclusive(), suppress(OutOfTime), own_clock(SECONDS):
+    with exclusive(), suppress(Unreachable), own_clock(SECONDS):
         if (elsewhere := results(_candidates, (job, *arguments), SECONDS, firm_seconds_left())) is not None:
             return tuple(elsewhere)
         with suppress(Exception):  # as it would have ended that interpreter

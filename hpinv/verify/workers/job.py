@@ -11,7 +11,8 @@ from ...laws.law import Law
 from ...laws.parameters import Exact
 from ...numerics.clock import limited_to
 from ...numerics.errors import ConvergenceError, InputError
-from ...numerics.value import Value
+from ...numerics.estimate import failure
+from ...numerics.value import Value, to_value
 from ..settings import described, fixed
 
 Batches = Generator[list[Row], None, None]
@@ -33,6 +34,9 @@ class Job(NamedTuple):
             try:
                 law = fixed(self.law, setting)
                 return Row(x, {function: self._value(law, function, x) for function in self.functions}, setting)
+            except ConvergenceError as error:  # the law itself was not made in time
+                missed = to_value(failure(str(error)), self.digits)
+                return Row(x, dict.fromkeys(self.functions, missed), setting)
             except InputError as error:
                 if not setting:
                     raise

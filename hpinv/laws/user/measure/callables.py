@@ -5,12 +5,14 @@ from __future__ import annotations
 import hashlib
 import operator
 from collections.abc import Callable
+from contextlib import suppress
 from dataclasses import dataclass
 from fractions import Fraction
 from typing import Any
 
 import mpmath
 
+from ....numerics.clock import SECONDS, chosen_limit, own_clock
 from ....numerics.context import Real, check_time, ctx, exclusive, mag, precision
 from ....numerics.errors import InputError, Unreachable, shown
 from ....numerics.memo import cached
@@ -62,7 +64,8 @@ class Wrapped:
     def __repr__(self) -> str:
         """The digest of a few values tells two callables apart in a table file."""
         digest = hashlib.sha256()
-        with exclusive():
+        # A function that needs this long for a few values gives no value of the law either.
+        with exclusive(), suppress(Unreachable), own_clock(max(0.5, (chosen_limit() or SECONDS) / 10)):
             for point in grid(Fraction(0), float("inf"), 12, 1)[9:-9]:
                 try:
                     digest.update(ctx.nstr(self(point), 15).encode())
