@@ -10,8 +10,8 @@ from typing import Any
 
 from ..exponents.model import coarse_span
 from ..inversion.counts.listing import masses
-from ..numerics.context import exclusive
-from ..numerics.errors import ConvergenceError, Unreachable
+from ..numerics.calls import whole_call
+from ..numerics.errors import ConvergenceError
 
 _DIGITS = 17
 _NEGLIGIBLE = 2.0**-60
@@ -22,20 +22,20 @@ _ULPS = 4  # by which a double may miss the atom that it stands for
 
 
 def is_discrete(law: Any) -> bool:
-    with exclusive():
+    with whole_call("the analysis of the law"):
         return not law._usual_model().spread.has_jumps
 
 
 def lattice_of(law: Any) -> tuple[Fraction, Fraction | None]:
     """The lower end, and a span on whose multiples above it all atoms lie."""
-    with exclusive():
+    with whole_call("the analysis of the law"):
         model = law._usual_model()
         return model.shift, coarse_span(model.jumps.facts.steps or ())
 
 
 def places(law: Any, low: float = -math.inf) -> Iterator[Fraction]:
     """Where there may be atoms, ascending from `low`."""
-    with exclusive():
+    with whole_call("the analysis of the law"):
         facts = law._usual_model().jumps.facts
     shift, span = lattice_of(law)
     if facts.steps is None and facts.has_atom is not False:
@@ -48,11 +48,8 @@ def places(law: Any, low: float = -math.inf) -> Iterator[Fraction]:
     else:
         stream = masses(dict.fromkeys(facts.steps, Fraction(1)))
         for _ in count():  # the stream has a limit
-            try:
-                with exclusive():
-                    place = shift + next(stream)[0]
-            except Unreachable as stop:
-                raise ConvergenceError(str(stop)) from None
+            with whole_call("the list of atoms"):
+                place = shift + next(stream)[0]
             yield from [place] * (float(place) >= low)
 
 

@@ -11,6 +11,7 @@ from typing import Any
 import numpy
 from scipy import stats
 
+from ..numerics.calls import whole_call
 from ..numerics.context import ctx, exclusive, precision
 from ..numerics.errors import ConvergenceError
 from ..numerics.estimate import NEAR_ZERO
@@ -59,7 +60,7 @@ def _doubles(function: str) -> Any:
 
 def _is_smooth(law: Any) -> bool:
     """Whether it is established that no atom, spike or wave can hide between the nodes of an interpolant."""
-    with exclusive():
+    with whole_call("the analysis of the law"):
         model = law._usual_model()
         facts = model.jumps.facts
         if facts.is_complete:

@@ -51,18 +51,22 @@ def describe(arguments: Namespace) -> int:
         print(f"{label + ':':17}{text}", flush=True)
 
     line("law", law)
+    outcome = status.SUCCESS
     for label, name in (
         ("Levy density", "levy_density"),
         ("phi(s)", "exponent"),
         ("phi^(n)(s)", "exponent_derivative"),
+        ("derivatives", "derivatives"),
     ):
-        formula = getattr(law, name)
-        line(label, "no closed form" if formula is None else text_of(formula))
-    line("derivatives", law.derivatives)
+        try:
+            found = getattr(law, name)
+        except ConvergenceError as error:
+            found, outcome = "not found", status.NOT_REACHED
+            status.tell(str(error))
+        line(label, "no closed form" if found is None else found if isinstance(found, str) else text_of(found))
     if law._free_names:
         line("free parameters", ", ".join(sorted(law._free_names)))
-        return status.SUCCESS
-    outcome = status.SUCCESS
+        return outcome
     try:
         with exclusive(time_limit(arguments.digits, "auto"), is_firm=bool(chosen_limit())):
             for label, words in in_words(law._usual_model()):

@@ -10,6 +10,7 @@ from functools import partial
 from typing import TYPE_CHECKING, Any, SupportsIndex
 
 from ..exponents.model import Model
+from ..numerics.calls import whole_call
 from ..numerics.clock import check_time, firm_seconds_left
 from ..numerics.context import exclusive
 from ..numerics.errors import InputError, OutOfTime, TooIntricate, Unreachable, shown
@@ -17,7 +18,6 @@ from ..numerics.exact import is_sympy
 from ..numerics.memo import Memo, cached
 from ..numerics.pickling import portable, public
 from ..symbolic.forms.record import Formulas
-from .calls import whole_call
 from .parameters import Rounder, exact, free_names, leaves, text_of
 
 if TYPE_CHECKING:
@@ -146,7 +146,7 @@ class Definition(ABC):
         return Memo(4)
 
     def _usual_model(self) -> Model:
-        with whole_call("the analysis of the law"):
+        with exclusive():
             return self._model(Rounder(FIRST_SHARPNESS))
 
     def _check(self) -> None:

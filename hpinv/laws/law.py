@@ -12,12 +12,12 @@ from ..bridges.optional import require
 from ..exponents.model import Model
 from ..inversion import transform
 from ..inversion.kinds import atom
+from ..numerics.calls import whole_call
 from ..numerics.errors import InputError
 from ..numerics.estimate import Estimate, exactly
 from ..numerics.exact import whole_number
 from ..numerics.value import Value
 from .algebra import Term, Terms, joined, transformed
-from .calls import whole_call
 from .parameters import Exact, Number, Rounder, arithmetic, number, parameter
 from .pointwise import Pointwise
 from .request import checked_function, solve

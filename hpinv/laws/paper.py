@@ -14,13 +14,13 @@ from ..inversion import transform
 from ..inversion.kinds import Kind
 from ..inversion.routes.extrapolation import amplification_bits, by_polynomial, by_quotient
 from ..inversion.routes.post_widder import LARGEST_ORDER, PostWidder, check_extrapolation, checked_orders
+from ..numerics.calls import whole_call
 from ..numerics.containers import is_container, listed, over, paired
 from ..numerics.context import ctx, exclusive, precision, real
 from ..numerics.errors import InputError, shown
 from ..numerics.estimate import Estimate
 from ..numerics.exact import whole_number
 from ..numerics.value import Value, deliver
-from .calls import whole_call
 from .families.chi_squared import ChiSquared
 from .families.ou_gamma import OUGamma
 from .families.ou_poisson import OUPoisson

@@ -6,12 +6,12 @@ from collections.abc import Iterator, Mapping
 from fractions import Fraction
 from typing import Any, TypeAlias
 
+from ..numerics.calls import whole_call
 from ..numerics.containers import listed, unwrapped
 from ..numerics.context import check_length
 from ..numerics.errors import InputError, shown
 from ..numerics.exact import decimal, integer_text, is_sympy, plain_number, readable_text
 from ..text.meaning import evaluate
-from .calls import whole_call
 
 Number: TypeAlias = Any  # what a user may pass: int, float, Fraction, Decimal, mpf, text, or a sympy expression
 Exact: TypeAlias = Any  # a Fraction, ±inf as a float, or a sympy expression that is neither

@@ -2,9 +2,9 @@
 
 from __future__ import annotations
 
+from ..numerics.calls import whole_call
 from ..numerics.errors import InputError, OutOfTime, Unreachable, shown
 from ..text.meaning import evaluate
-from .calls import whole_call
 from .catalogue import Constructors
 from .law import Law
 

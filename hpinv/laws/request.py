@@ -17,6 +17,7 @@ from ..inversion.quantile import quantile
 from ..inversion.routes.choice import Method, checked_method
 from ..inversion.routes.post_widder import PostWidder
 from ..inversion.shortfall import expected_shortfall
+from ..numerics import clock
 from ..numerics.clock import SECONDS, chosen_limit
 from ..numerics.containers import over
 from ..numerics.context import Real, ctx, exclusive, octave
@@ -82,8 +83,11 @@ def _sharp_enough(law: Definition, compute: Compute, digits: int, method: Method
         rounded = Rounder(max(FIRST_SHARPNESS, 1 << sharpness.bit_length()))
         with exclusive(time_limit(digits, method)):
             model = law._model(rounded)
+        interruptions = clock.interruptions
         with exclusive(time_limit(digits, method, model, is_search)):
             estimate = compute(model, rounded, bits)
+        if clock.interruptions != interruptions:  # of some side work, which may have left this model half filled
+            continue
         if not rounded.has_rounded or estimate.bits + 64 <= rounded.bits or not estimate.has_bits(bits):
             return estimate
         sharpness = estimate.bits + 64

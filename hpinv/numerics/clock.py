@@ -29,6 +29,7 @@ class _Limit:
     deadline: float = math.inf
     firm: float = math.inf
     effort: float = math.inf
+    earliest: float = -math.inf  # at which the effort can be spent; other threads add to the processor's time
     outer: _Limit | None = None  # whose clock runs along with this one's
     thread: int = 0
     memory: int = 0  # at the first look
@@ -36,10 +37,13 @@ class _Limit:
 
     def overrun(self) -> float:
         late = _now() - self.deadline
-        return late if self.effort == math.inf else max(late, time.process_time() - self.effort)
+        if self.effort == math.inf:
+            return late
+        return max(late, min(time.process_time() - self.effort, _now() - self.earliest))
 
     def put_off(self, seconds: float, effort: float) -> None:
-        self.deadline, self.effort = min(self.firm, self.deadline + seconds), self.effort + effort
+        self.deadline = min(self.firm, self.deadline + seconds)
+        self.effort, self.earliest = self.effort + effort, self.earliest + seconds
         if self.outer:
             self.outer.put_off(seconds, effort)
 
@@ -106,7 +110,8 @@ def would_outlast(what: str) -> NoReturn:
 def limit(seconds: float, is_firm: bool = False) -> Iterator[None]:
     """Raise `OutOfTime` if the block takes longer, and `Unreachable` at a limit of Python's. Needs `exclusive`."""
     outer, end = _limit, _now() + seconds
-    with _under(_Limit(min(outer.deadline, end), min(outer.firm, end if is_firm else math.inf), outer.effort, outer)):
+    firm = min(outer.firm, end) if is_firm else outer.firm
+    with _under(_Limit(min(outer.deadline, end), firm, outer.effort, outer.earliest, outer)):
         yield
 
 
@@ -119,7 +124,7 @@ def own_clock(seconds: float) -> Iterator[None]:
     """
     firm, start, spent = _limit.firm, _now(), time.process_time()
     try:
-        with _under(_Limit(firm, firm, spent + seconds)):
+        with _under(_Limit(firm, firm, spent + seconds, start + seconds)):
             yield
     finally:
         _limit.put_off(_now() - start, time.process_time() - spent)

@@ -82,6 +82,8 @@ def resident_bytes() -> int:
 class Watchdog:
     """Calls `look` at every tick with the seconds since the last, for as long as `is_needed`."""
 
+    _thread: threading.Thread | None
+
     def __init__(self, is_needed: Callable[[], bool], look: Callable[[float], None]) -> None:
         self._is_needed, self._look = is_needed, look
         self._reset()
@@ -111,7 +113,7 @@ class Watchdog:
 
     def _reset(self) -> None:
         self._mutex, self._stopped = threading.Lock(), threading.Event()
-        self._thread: threading.Thread | None = None
+        self._thread = None
 
     def _stop(self) -> None:
         self._stopped.set()

@@ -13,7 +13,7 @@ from flint import acb, arb
 from ..numerics.errors import shown
 from ..symbolic.symbols import Expr, u
 from ..symbolic.terms import linear, recognised, summands
-from .balls import Ball, Exact, Unprovable, ball, by_size, plain, sign
+from .balls import Ball, Exact, Unprovable, afford, ball, by_size, plain, sign
 from .pick import Reader, at_origin
 
 _SLOW = Fraction(1, 32)  # the power that stands for a logarithm
@@ -199,6 +199,7 @@ def _of_bernstein(call: Expr) -> Function:
     inner, order, is_bessel = bernstein(call.args[1]), ball(call.args[0]), isinstance(call, sympy.besselk)
     least = abs(call.args[0]) if is_bessel else 1 - call.args[0]
     least = least if sign(least - _SLOW) > 0 else _SLOW
+    afford(type(call).__name__)
     first, second = (
         line.to(-k).times(Line(ball(k).gamma() * (2 ** ball(k - 1) if is_bessel else 1)))
         for line, k in zip(inner.below, (least, least + 4 * _FAST))
@@ -214,6 +215,7 @@ def _scaled(call: Expr) -> tuple[Expr, Expr, Function] | None:
     line = linear(call.args[0] ** 2 if name == "erfc" else call.args[1], u)
     if not line or line[0] != 0 or sign(line[1]) <= 0 or (name == "erfc" and not call.args[0].is_positive):
         return None
+    afford("hyperu" if name in ("erfc", "expint") else name)
     rate, v, zero = ball(line[1]), ball(order), sympy.S.Zero
     if name == "erfc":
         root = arb.pi().sqrt()

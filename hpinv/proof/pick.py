@@ -214,7 +214,7 @@ class Reader:
                 raise _outside(call)
             factors = [f for f in factors if f not in (call, rise)] + [sympy.exp(rise.args[0] - z)]
             factors += [call.args[0] / sympy.sqrt(sympy.pi)] * isinstance(call, sympy.erfc)
-            function = _Special(partial(_of_expint, ball(order)))
+            function = _Special("hyperu", partial(_of_expint, ball(order)))
             parts.append((sympy.S(-1), self._angle("pick", call, Composed(function, self._bounded(z)[1]))))
         return _combined(parts + [(sympy.S.One, self.logarithms(factor)) for factor in factors])
 
@@ -231,7 +231,7 @@ class Reader:
         if way < 0 or order.has(self._s) or (name != "besselk" and sign(order + 1) <= 0):
             raise _outside(call)
         if name == "atan":  # over w, it is a Stieltjes function of w²
-            quotient: Node = _Special(lambda z: (z.sqrt() / z.sqrt().atan()).log())
+            quotient: Node = _Special("atan", lambda z: (z.sqrt() / z.sqrt().atan()).log())
             return _combined([(one, root), (-one, self._angle("pick", call, Composed(quotient, square)))])
         if name == "tanh":
             quotient = Sum([Logarithm(), LogBesselI(_HALF), _Times(-1, LogBesselI(-_HALF))])
@@ -266,7 +266,6 @@ def at_origin(expr: Expr, variable: Expr) -> Expr | None:
 
 
 def _of_expint(order: Ball, z: Ball) -> Ball:
-    afford("hyperu")
     return -z.hypgeom_u(1, 2 - order).log()
 
 

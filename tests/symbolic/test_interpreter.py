@@ -4,6 +4,7 @@ import os
 import select
 import subprocess
 import sys
+import time
 from pathlib import Path
 
 import pytest
@@ -35,14 +36,14 @@ def test_no_executable(monkeypatch):
     monkeypatch.setattr(sys, "executable", None)
     assert answers() == [0, 1, 2]
     monkeypatch.setattr(sys, "_base_executable", None)
-    assert answers() == []
+    assert answers() is None
 
 
 @pytest.mark.parametrize(("name", "value"), [("frozen", True), ("executable", "/opt/application")])
 def test_a_frozen_or_embedding_program_is_not_started_again(name, value, monkeypatch):
     monkeypatch.setattr(sys, name, value, raising=False)
     monkeypatch.setattr(subprocess, "run", None)
-    assert answers() == []
+    assert answers() is None
 
 
 @pytest.mark.skipif(sys.platform != "linux", reason="waits on a named pipe")
@@ -57,3 +58,12 @@ def test_it_ends_with_a_killed_parent(tmp_path):
         has_started = select.select([held], [], [], 60)[0] and held.read(1)
         parent.kill()
         assert has_started and select.select([held], [], [], 60)[0] and held.read(1) == b""  # closed by its end
+
+
+def test_waiting_uses_up_no_effort():
+    """As on a busy machine: the child is asleep for longer than its budget."""
+    assert interpreter.results(map, (time.sleep, [2.1]), 2) == [None]
+
+
+def test_work_does():
+    assert interpreter.results(map, (eval, ["1", "[0 for k in iter(int, 1) if k]"]), 1) == [1]

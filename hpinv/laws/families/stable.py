@@ -8,9 +8,9 @@ from typing import TYPE_CHECKING
 
 from ...exponents.model import Model
 from ...exponents.power import Power
+from ...numerics.calls import whole_call
 from ...numerics.errors import InputError, shown
 from ...symbolic.forms.record import Formulas
-from ..calls import whole_call
 from ..law import Law
 from ..parameters import Number, Rounder, parameter, text_of
 

@@ -13,6 +13,7 @@ from ...exponents.combine import rescaled
 from ...exponents.logarithms import Logarithms
 from ...exponents.model import Model
 from ...exponents.power import Power
+from ...numerics.calls import whole_call
 from ...numerics.errors import InputError, shown
 from ...numerics.memo import Memo, cached
 from ...symbolic.facts.pieces import unswitched
@@ -21,7 +22,6 @@ from ...symbolic.forms.record import Formulas
 from ...symbolic.special import TABLES_OWN, Slope, spelt_out
 from ...symbolic.symbols import Expr, s
 from ...symbolic.terms import linear, summands
-from ..calls import whole_call
 from ..definition import FIRST_SHARPNESS
 from ..law import Law
 from ..parameters import Rounder

@@ -10,6 +10,7 @@ import sympy
 
 from ...exponents.formula import Derived
 from ...exponents.model import Model
+from ...numerics.calls import whole_call
 from ...numerics.clock import firm_seconds_left
 from ...numerics.context import exclusive
 from ...numerics.errors import InputError, OutOfTime, TooIntricate, Unreachable, shown
@@ -21,7 +22,6 @@ from ...symbolic.forms.blocks import of_atoms, of_drift, of_term, restricted, su
 from ...symbolic.special import Slope, spelt_out
 from ...symbolic.spelling import respelt
 from ...symbolic.symbols import Expr, s, to_sympy, u
-from ..calls import whole_call
 from ..definition import FIRST_SHARPNESS
 from ..law import Law
 from ..parameters import Exact, Number, Rounder, free_names, interval, pairs, parameter
@@ -220,7 +220,7 @@ class LevyLaw(Law):
             except OutOfTime:
                 if route == "symbolic":
                     raise
-                formula = None
+                formula, model = None, super()._model(rounded)  # an interruption has discarded the first
         if formula is None and route == "symbolic":
             raise InputError(
                 f"no closed form was found for the exponent of {shown(self)} that agrees with quadrature; "

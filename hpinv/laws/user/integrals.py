@@ -15,13 +15,13 @@ from ...exponents.measure import Measure
 from ...exponents.mixture import Mixture
 from ...exponents.model import Model
 from ...exponents.truncated import Truncated
+from ...numerics.calls import whole_call
 from ...numerics.errors import InputError, TooIntricate, Unreachable, shown
 from ...numerics.memo import cached
 from ...quadrature.segment import Piece
 from ...symbolic.facts.pieces import Part, split
 from ...symbolic.forms.derive import derived
 from ...symbolic.symbols import Expr, replaced, s, to_sympy, u
-from ..calls import whole_call
 from ..definition import FIRST_SHARPNESS
 from ..families.gamma import Gamma
 from ..families.ou_gamma import OUGamma

@@ -8,7 +8,7 @@ from contextlib import suppress
 
 from ...bridges.atoms import is_discrete, lattice_of, places
 from ...laws.law import Law
-from ...numerics.errors import ConvergenceError, Unreachable
+from ...numerics.errors import ConvergenceError
 from ..grids import label
 from .knots import BULK, FAR, Atlas, Knots
 from .ranges import LARGEST, Range
@@ -22,7 +22,7 @@ class Spread:
     def __init__(self, law: Law, function: str, given: Range) -> None:
         self._law, self._function, self._given = law, function, given
         self._is_count = False
-        with suppress(Unreachable):  # then its references will be undecided too
+        with suppress(ConvergenceError):  # then its references will be undecided too
             self._is_count = is_discrete(law)
 
     def at(self, share: float) -> float:
@@ -40,7 +40,7 @@ class Spread:
     def on_atom(self, x: float) -> float:
         """Code for a count is asked at its atoms, and a mass is 0 everywhere else."""
         if self._is_count or self._function.endswith("pmf"):
-            with suppress(ConvergenceError, Unreachable):
+            with suppress(ConvergenceError):
                 edge, span = lattice_of(self._law)
                 place = label(next(places(self._law, x - float(span or 0) / 2), edge))
                 return place if self.covers(place) else x
@@ -53,7 +53,7 @@ class Tails(Spread):
     def __init__(self, law: Law, function: str, atlas: Atlas, shares: Sequence[float]) -> None:
         super().__init__(law, function, Range(-LARGEST, LARGEST))
         self._edge = self._step = 0.0
-        with suppress(Unreachable):
+        with suppress(ConvergenceError):
             edge, span = lattice_of(law)
             self._edge, self._step = label(edge), float(span or 0) * self._is_count
         self.knots = Knots(law, function, self._edge, self._step, atlas, shares)

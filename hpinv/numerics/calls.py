@@ -5,9 +5,9 @@ from __future__ import annotations
 from collections.abc import Iterator
 from contextlib import contextmanager
 
-from ..numerics import clock
-from ..numerics.context import exclusive
-from ..numerics.errors import ConvergenceError, Unreachable
+from . import clock
+from .context import exclusive
+from .errors import ConvergenceError, Unreachable
 
 _LEAST_SECONDS = 1.0  # a shorter limit is meant for values, and must not keep a law from being written down
 
