@@ -12,6 +12,7 @@ from ..bridges.optional import require
 from ..exponents.model import Model
 from ..inversion import transform
 from ..inversion.kinds import atom
+from ..numerics.calls import whole_call
 from ..numerics.errors import InputError
 from ..numerics.estimate import Estimate, exactly
 from ..numerics.exact import whole_number
@@ -168,7 +169,7 @@ class Law(Pointwise):
 
     def _is_centred(self) -> bool:
         """Whether the closed form shows that the mean is exactly 0."""
-        from ..symbolic.forms.derive import is_flat_at_origin
+        from ..symbolic.forms.exact_limits import is_flat_at_origin
 
         return self.exponent is not None and is_flat_at_origin(self.exponent)
 
@@ -189,6 +190,7 @@ class AtRandomTime(TimeChange, Law):
         return at_random_time
 
 
+@whole_call("at_time(...)")
 def at_random_time(law: Law, time: Law) -> Law:
     found = AtRandomTime(law, time)
     found._check()

@@ -14,6 +14,7 @@ from ..inversion import transform
 from ..inversion.kinds import Kind
 from ..inversion.routes.extrapolation import amplification_bits, by_polynomial, by_quotient
 from ..inversion.routes.post_widder import LARGEST_ORDER, PostWidder, check_extrapolation, checked_orders
+from ..numerics.calls import whole_call
 from ..numerics.containers import is_container, listed, over, paired
 from ..numerics.context import ctx, exclusive, precision, real
 from ..numerics.errors import InputError, shown
@@ -71,7 +72,7 @@ def extrapolate(orders: Sequence[int], values: Sequence[Number], method: str = "
         raise InputError("orders and values must be lists of the same length")
     rows = sorted(zip((whole_number(k, "each order", 1, 10**18) for k in orders), values), key=lambda row: row[0])
     rising = list(checked_orders([k for k, _ in rows], 10**18))
-    with exclusive():
+    with whole_call("extrapolate(...)"):
         wanted = mpmath.mp.prec
         bits = wanted + 64 + 2 * amplification_bits(rising)
         with precision(bits):

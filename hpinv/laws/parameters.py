@@ -6,8 +6,9 @@ from collections.abc import Iterator, Mapping
 from fractions import Fraction
 from typing import Any, TypeAlias
 
+from ..numerics.calls import whole_call
 from ..numerics.containers import listed, unwrapped
-from ..numerics.context import exclusive
+from ..numerics.context import check_length
 from ..numerics.errors import InputError, shown
 from ..numerics.exact import decimal, integer_text, is_sympy, plain_number, readable_text
 from ..numerics.panels import Rounded
@@ -28,13 +29,15 @@ class Rounder:
 
     def __call__(self, value: Exact) -> Fraction:
         if not is_sympy(value):
+            if self.bits > _CHECK_BITS and isinstance(value, Fraction):  # for the engine, and not to check a range
+                check_length(max(value.numerator.bit_length(), value.denominator.bit_length()))
             return value
         from ..symbolic.evaluation.program import constant
 
         if value.is_Rational:
             return constant(value, 0)
         self.has_rounded = True
-        with exclusive():
+        with whole_call("the evaluation of a constant"):
             # Term by term, so that 3·√2 + 1 is on the lattice of √2 and 1 after rounding too.
             pairs = [term.as_coeff_Mul(rational=True) for term in (value.args if value.is_Add else [value])]
             whole = constant(value, self.bits)
@@ -57,7 +60,7 @@ def exact(value: Number, name: str) -> Exact:
     if isinstance(value, str):
         if (literal := decimal(value.strip())) is not None:
             return literal
-        with exclusive():
+        with whole_call(f"the reading of {name}"):
             value = evaluate(value, {})
     number = plain_number(value, name)
     if number is not None:
@@ -73,7 +76,7 @@ def exact(value: Number, name: str) -> Exact:
             f"{name} holds the sympy.stats variable in {shown(value)}, which is neither a number nor a symbol; "
             "define its law in hpinv, as hpinv.Gamma(2) or from_exponent(...) does"
         )
-    with exclusive():
+    with whole_call(f"the reading of {name}"):
         value = rationalised(value)
     if value.has(sympy.nan, sympy.zoo):
         raise InputError(f"{name} must be a number, not {shown(value)}")
@@ -140,7 +143,7 @@ def arithmetic(operation: Any, a: Exact, b: Exact) -> Exact:
         return operation(a, b)
     from ..symbolic.symbols import to_sympy
 
-    with exclusive():
+    with whole_call("arithmetic on a parameter"):
         return exact(operation(to_sympy(a), to_sympy(b)), "a result")
 
 
