@@ -40,7 +40,7 @@ class Definition(ABC):
     def __init__(self, **parameters: Any) -> None:
         """The parameters are the constructor's, checked and exact, in tuples and dicts that nobody else holds."""
         self._parameters: dict[str, Any]
-        self._models: Memo[tuple[Model, bool]]
+        self._models: Memo[tuple[Model, Rounder]]
         vars(self).update(_parameters=parameters, _models=Memo(3))
 
     @abstractmethod
@@ -114,15 +114,15 @@ class Definition(ABC):
     def _model(self, rounded: Rounder) -> Model:
         self._require_numbers()
 
-        def build() -> tuple[Model, bool]:
+        def build() -> tuple[Model, Rounder]:
             own = Rounder(bits)
-            return self._build(own), own.has_rounded
+            return self._build(own), own
 
         bits = vars(self).get("_exact_at", rounded.bits)  # a model that rounds nothing serves every sharpness
-        model, has_rounded = self._models.get(bits, build)
-        if not has_rounded:
+        model, own = self._models.get(bits, build)
+        if not own.has_rounded:
             vars(self)["_exact_at"] = bits
-        rounded.has_rounded |= has_rounded
+        rounded.include(own)
         return model
 
     def _require_numbers(self) -> None:

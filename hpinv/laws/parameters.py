@@ -26,6 +26,15 @@ class Rounder:
 
     def __init__(self, bits: int) -> None:
         self.bits, self.has_rounded = bits, False
+        self.thinning = 1  # a number that is costly to compute has only this fraction of the bits
+
+    def include(self, other: Rounder) -> None:
+        self.has_rounded |= other.has_rounded
+        self.thinning = max(self.thinning, other.thinning)
+
+    def serves(self, bits: int) -> bool:
+        """Whether all that was rounded is sharp enough for a computation at so many bits."""
+        return not self.has_rounded or bits + 64 <= self.bits // self.thinning
 
     def __call__(self, value: Exact) -> Fraction:
         if not is_sympy(value):

@@ -79,18 +79,21 @@ def solve(
 def _sharp_enough(law: Definition, compute: Compute, digits: int, method: Method, is_search: bool) -> Estimate:
     bits = goal_bits(digits)
     sharpness = 2 * bits + 256
-    for _ in range(4):
+    for _ in range(5):
         rounded = Rounder(max(FIRST_SHARPNESS, 1 << sharpness.bit_length()))
         with exclusive(time_limit(digits, method)):
             model = law._model(rounded)
+        if not rounded.serves(bits):
+            sharpness = (2 * bits + 64) * rounded.thinning
+            continue
         interruptions = clock.interruptions
         with exclusive(time_limit(digits, method, model, is_search)):
             estimate = compute(model, rounded, bits)
         if clock.interruptions != interruptions:  # of some side work, which may have left this model half filled
             continue
-        if not rounded.has_rounded or estimate.bits + 64 <= rounded.bits or not estimate.has_bits(bits):
+        if rounded.serves(estimate.bits) or not estimate.has_bits(bits):
             return estimate
-        sharpness = estimate.bits + 64
+        sharpness = (estimate.bits + 64) * rounded.thinning
     return failure("the result is too sensitive to the rounding of an irrational parameter")
 
 

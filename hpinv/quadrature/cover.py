@@ -249,8 +249,10 @@ class Cover:
         """The δ past which the formula is analytic up to that height above the axis, and grows little on the way."""
         for panel, _, _, growth, *_ in reversed(self.cells[:-1]):
             low, high = panel.ends()
-            radius = low / 2 if panel.kind == "log" else high - low
-            if radius < height * max(1, math.sqrt(growth / _TAME)):
+            radius = height * max(1, math.sqrt(growth / _TAME))  # that the disc would need
+            if panel.kind == "log" and low < 2 * radius:
+                return min(high, 2 * radius)
+            if panel.kind != "log" and high - low < radius:
                 return high
         return ctx.zero
 

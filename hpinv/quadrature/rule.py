@@ -20,6 +20,7 @@ MAX_PANELS = 20_000
 SPARE_BITS = 20  # so that rounding does not look like a failure to interpolate
 _PATIENCE = 300  # panels, after which the size of the whole is known well enough to look ahead
 _RUNGS = 8
+_BENT = 16  # bits
 _UNKNOWN = float("inf")
 # n nodes that interpolate a density also integrate it against exp(iaξ) to the same accuracy, up to a = 0.48n.
 _RADIANS_PER_NODE = 0.48
@@ -119,9 +120,9 @@ def _refine(segments: Iterable[Segment], kernel: Kernel, bits: int) -> Rule:
             with precision(15 if kernel.is_costly else ctx.prec):
                 survey = [] if panel.is_open else segment.survey(panel, needed(size))
                 is_seen = _hidden_peak(segment, survey, kernel) is None
-                if survey and segment.waves(panel):  # a bound on the crests would overstate the whole
-                    seen = _size(survey, kernel)
-                    size = size if seen is None else min(size, 3 + seen)
+                seen = _size(survey, kernel)
+            if seen is not None:  # a mere bound would overstate the whole
+                size = min(size, seen + 3 * segment.waves(panel))
             need = needed(size)
             with precision(ctx.prec - (bits - need if kernel.is_costly else 0)):
                 block = _accepted(segment, panel, survey, kernel, size, need) if is_seen else None
@@ -169,7 +170,17 @@ def _size(samples: list[Sample], kernel: Kernel) -> int | None:
 
 
 def _bound(segment: Segment, samples: list[Sample], kernel: Kernel) -> int | None:
-    sizes = _size(samples, kernel), _hidden_peak(segment, samples, kernel)
+    """The same with room for a peak between the samples, of which the first three are the ends and the middle."""
+    factors = [
+        mag(factor) + kernel.size(u) if mass and (factor := _envelope(u, kernel)) else None for u, mass in samples
+    ]
+    logs = [None if factor is None else factor + mag(mass) + 1 for factor, (_, mass) in zip(factors, samples)]
+    sizes = [*logs, _hidden_peak(segment, samples, kernel)]
+    first, middle, last = logs[:3]
+    if not (first is None or middle is None or last is None) and 2 * middle > first + last + _BENT:
+        # A falling density and a rising kernel. Their product is concave in its logarithm, and below that of their tops.
+        tops = max(f for f in factors if f is not None) + max(mag(mass) for _, mass in samples) + 1
+        sizes.append(min(2 * middle - min(first, last), tops))
     return max((size for size in sizes if size is not None), default=None)
 
 

@@ -228,7 +228,7 @@ class LevyLaw(Law):
             )
         if formula is None:
             return model
-        return self._models.get((rounded.bits, formula), lambda: (_with_formula(model, formula), False))[0]
+        return self._models.get((rounded.bits, formula), lambda: (_with_formula(model, formula), rounded))[0]
 
     @cached
     def _verdicts(self) -> Memo[bool]:

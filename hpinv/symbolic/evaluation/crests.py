@@ -76,7 +76,7 @@ class _Intervals:
         if expr.is_Mul:
             return reduce(_times, ranges)
         if expr.is_Pow:
-            return _power(*ranges, expr.exp.is_odd)
+            return _power(ranges[0], ranges[1], expr.exp.is_odd)
         return _through(name, ranges[-1])
 
     def _dying(self, call: Expr) -> Range | None:

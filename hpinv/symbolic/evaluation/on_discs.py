@@ -13,24 +13,21 @@ from typing import NamedTuple
 import sympy
 
 from ...numerics import discs
-from ...numerics.context import LN2, Complex, Real, check_time, ctx, mag, precision, real, two_to
+from ...numerics.context import LN2, Real, ctx, mag, precision, real
 from ...numerics.discs import CORE, ONE, RIM, Disc
 from ...numerics.enclosure import TooWide
-from ...numerics.errors import OutOfTime, Unreachable
 from ...numerics.panels import Panel, Side
-from . import crests, functions
+from . import crests
+from .disc_samples import AXIS, Circle, Values, is_clear
 from .program import Program
 from .steps import Step
 
 _TAME = 4.0  # nats by which a step may bend, or radians by which it may turn, over a disc
 _GROWTH = 10  # bits by which a term may outgrow, in a disc, the term that leads its sum at the centre
 _CANCELLED = 5  # bits; a sum that loses more is no longer bounded sharply by its terms
-_DEEPEST_BITS = 1024  # of cancellation, past which a sum is left as a mere bound
 _FROZEN = 0.618  # the value at which a wave is held, to see the detail of its amplitude
-_AXIS = (0.5, -0.5)
 _WAVES = {"besselj", "bessely", "Si", "Ci", "fresnels", "fresnelc"}
 _MAY_WAVE = _WAVES | {"airyai", "airybi", "airyaiprime", "airybiprime", "hyper", "meijerg", "besseli", "besselk"}
-_POLES_BELOW_ZERO = {"gamma", "loggamma", "polygamma", "zeta", "lowergamma", "hyper"}
 
 
 class Look(NamedTuple):
@@ -53,7 +50,7 @@ class OnDiscs:
         self.program, self.octaves = program, octaves
         with precision(64):
             self.constants = {index: discs.line(value) for index, value in program.constants().items()}
-        self._own: dict[sympy.Expr, Program] = {}
+        self.values = Values(program.variable)
         #: The steps from which a later one could make a bump; and those from which it could make a root too.
         self.feeding = _feeding(program, False), _feeding(program, True)
 
@@ -68,25 +65,10 @@ class OnDiscs:
     def extremes(self, point: Real) -> crests.Range | None:
         """At a point, whatever the phases of the waves are there."""
         with precision(48):
-            return crests.extremes(self.program.expr, self.program.variable, lambda expr: self._value(expr, point))
+            return crests.extremes(self.program.expr, self.program.variable, lambda expr: self.values(expr, point))
 
     def modulus(self, point: Real) -> Real:
         return abs(self.program(point))
-
-    def value(self, index: int, point: Complex) -> Complex | None:
-        """Of one step. None where it cancels too deeply, or mpmath cannot compute it."""
-        return self._value(self.program.steps[index].expr, point)
-
-    def _value(self, expr: sympy.Expr, point: Complex) -> Complex | None:
-        if expr not in self._own:
-            self._own[expr] = Program(expr, self.program.variable)
-        try:
-            with precision(48):
-                return self._own[expr].roughly(point, _DEEPEST_BITS)
-        except OutOfTime:
-            raise
-        except Unreachable:
-            return None
 
 
 class _Run:
@@ -98,17 +80,19 @@ class _Run:
         self.loose: set[int] = set()
         self.vast: dict[int, float] = {}  # steps that are too large to enclose, with log₂ of a bound from below
         self.waves = self.peaks = self.is_loose = False
-        self.bend = self.swell = self.steepness = self.radians = 0.0
+        self.bend = 0.0  # the most nats by which a step departs from an exponential
+        self.swell = 0.0  # the same for what the enclosures leave out: waves, and exponentials of a huge argument
+        self.steepness = self.radians = 0.0
         self.faintness = math.inf
-        # A wide panel has its disc in log δ, with this radius.
-        self.radius = (panel.b - panel.a) * LN2 / 2 / CORE if panel.kind == "log" else 0.0
+        self.steps, self.circle = formula.program.steps, Circle(formula.values, side, panel)
+        self.radius = self.circle.radius
         low, high = side.scales(formula.octaves)
         self.is_far = panel.kind == "log" and (panel.b <= low or panel.a >= high)
         self.feeding = formula.feeding[not freezes]
 
     def look(self) -> Look:
         loose = self.loose
-        for index, step in enumerate(self.formula.program.steps):
+        for index, step in enumerate(self.steps):
             self.is_loose = not loose.isdisjoint(step.inputs)
             was_loose = self.is_loose
             try:
@@ -177,11 +161,11 @@ class _Run:
 
     def _without_tanh(self, product: Step) -> tuple[Disc, list[int]] | None:
         """The sign of the quotients sinh z/cosh z that have no enclosure, and the other factors, if those have."""
-        steps, sign = self.formula.program.steps, 1.0
+        steps, sign = self.steps, 1.0
         factors = {steps[i].expr: i for i in product.inputs}
         for i in (i for i in product.inputs if not self.found[i]):
             expr, z = steps[i].expr, self.found[steps[i].inputs[0]]
-            below = isinstance(expr, sympy.sinh) and factors.pop(1 / sympy.cosh(*expr.args), None)
+            below = factors.pop(1 / sympy.cosh(*expr.args), None) if isinstance(expr, sympy.sinh) else None
             if not (below and z and self._is_huge(z)) or z.middle.imag:
                 return None
             del factors[expr]
@@ -190,16 +174,11 @@ class _Run:
 
     def _variable(self) -> Disc:
         if not self.radius:
-            centre, radius = self._circle()
-            return discs.line(centre, radius)
+            return discs.line(*self.circle.line())
         middle = (self.panel.a + self.panel.b) / 2
         delta = discs.made(math.floor(middle), 2 ** (middle % 1), 0.0, 0.0, self.radius)
         offset = delta if self.side.stride == 1 else discs.times(delta, discs.line(real(self.side.stride)))
         return self._total([discs.line(real(self.side.anchor)), offset]) if self.side.anchor else offset
-
-    def _circle(self) -> tuple[Real, Real]:
-        low, high = self.panel.ends()
-        return self.side.point((low + high) / 2), (high - low) / (2 * CORE) * real(self.side.stride)
 
     def _checked(self, disc: Disc, top: float = 0.5) -> Disc:
         """A step that bends by over `top` nats and is not monotone may peak."""
@@ -225,7 +204,7 @@ class _Run:
             is_close = share.most - share.wobble / LN2 < _GROWTH and share.most > -1
             if places and is_close and self._is_worth_reading(share) and terms[lead].play < 0.9:
                 # Terms with one exponential have one wobble, which only their ratio shows.
-                ratio = self._read(places[j], over=places[lead])
+                ratio = self.circle.read(self.steps[places[j]].expr, over=self.steps[places[lead]].expr)
                 shares[j] = discs.times(ratio, Disc(0, *terms[lead][1:4])) if ratio else share
             if shares[j].most > _GROWTH and not self.is_loose:
                 raise TooWide
@@ -256,7 +235,9 @@ class _Run:
             return disc
         if self.radius and not self.is_far:
             raise TooWide
-        found = None if self.radius and index not in self.feeding else self._read(index, others=RIM)
+        found = (
+            None if self.radius and index not in self.feeding else self.circle.read(self.steps[index].expr, others=RIM)
+        )
         self.is_loose, self.faintness = found is None, 0
         return self._checked(found) if found else disc
 
@@ -264,7 +245,7 @@ class _Run:
         product = reduce(discs.times, factors)
         cancels = 2 * abs(product.turn) < sum(abs(factor.turn) for factor in factors)
         if cancels and not product.is_steep and self._is_worth_reading(product):
-            product = self._read(index) or product
+            product = self.circle.read(self.steps[index].expr) or product
         return self._checked(product, 1.0 if self.radius else 0.5)
 
     def _is_worth_reading(self, disc: Disc) -> bool:
@@ -290,7 +271,7 @@ class _Run:
 
     def _exp(self, z: Disc) -> Disc | None:
         try:
-            if z.least > 200 and z.middle.real:  # doubles have no digit left of the result's size
+            if z.least > 200 and z.middle.real and self._is_huge(z):  # doubles have no digit left of the result's size
                 raise TooWide
             if z.middle.real or z.slope.real or not z.middle.imag:
                 found = discs.exp(z)
@@ -374,54 +355,32 @@ class _Run:
             if self.is_far and all(inputs[j].most < -3 or inputs[j].most - inputs[j].least < 0.1 for j in varying):
                 return self._asymptotic(index)
             raise TooWide
-        if not all(_is_clear(step.expr, inputs, j) for j in varying):
+        if not all(is_clear(step.expr, inputs, j) for j in varying):
             raise TooWide
         try:
             # An argument that winds round 0 in the disc would cross the branch cut.
             winds = any(abs(inputs[j].turn) + inputs[j].wobble > 2 for j in varying)
-            found = self._read(index, others=_AXIS if winds else (1j,))
+            found = self.circle.read(step.expr, others=AXIS if winds else (1j,))
             return found and self._checked(found)
         except TooWide:
             if name not in _MAY_WAVE or z.least < 2:
                 raise
-        centre, radius = self._circle()
-        heights = [self.formula.value(index, centre + radius * xi) for xi in (-0.97, -0.61, 0.07, 0.53, 0.89)]
+        heights = [self.circle.value(step.expr, xi) for xi in (-0.97, -0.61, 0.07, 0.53, 0.89)]
         return self._waving(z, discs.line(3 * max(abs(height or ctx.zero) for height in heights)))
 
     def _asymptotic(self, index: int) -> Disc | None:
         """A function of a very large or small argument. It may be a logarithm, which reaches any size however late."""
         if index not in self.feeding:
             return None
-        ends = [self.formula.value(index, self._at(xi)) for xi in (-CORE, CORE)]
+        ends = [self.circle.value(self.steps[index].expr, xi) for xi in (-CORE, CORE)]
         if not all(ends):
             return None
         sizes, most = sorted(map(mag, ends)), 16 * max(abs(self.panel.a), abs(self.panel.b)) * bool(self.radius)
         if sizes[1] - sizes[0] > most + 64 and min(map(abs, sizes)) > 1 << min(self.formula.octaves + 8, 64):
             self.is_loose = True  # an exponential, which no constant can offset
             return discs.below(max(sizes[1], -(1 << 800))) if sizes[1] < 0 else None
-        found = self._read(index, others=_AXIS)
+        found = self.circle.read(self.steps[index].expr, others=AXIS)
         return found and self._checked(found)
-
-    def _at(self, xi: complex) -> Complex:
-        if self.radius:
-            octaves = (self.panel.a + self.panel.b) / 2 + xi.real * self.radius / LN2
-            return self.side.point(ctx.ldexp(2 ** (octaves % 1), math.floor(octaves)))
-        centre, radius = self._circle()
-        return ctx.fadd(centre, radius * xi, exact=True)
-
-    def _read(self, index: int, over: int | None = None, others: tuple[complex, ...] = (1j,)) -> Disc | None:
-        """A step, or the ratio of two, from its values at ξ = 0, ±1 and `others`. A wide panel is read on the axis."""
-        check_time()
-        places, values = (0, 1, -1, *(_AXIS if self.radius else others)), []
-        for point in map(self._at, places):
-            value = self.formula.value(index, point)
-            below = ctx.one if over is None else self.formula.value(over, point)
-            if value is None or not below or (value and abs(mag(value)) >> 200):
-                return None
-            values.append(value / below)
-        if not any(values):
-            return None
-        return discs.fitted(values[0], values[1], values[2], list(zip(places[3:], values[3:])))
 
 
 def _feeding(program: Program, with_result: bool) -> set[int]:
@@ -439,23 +398,3 @@ def _cross(terms: list[Disc]) -> bool:
 
 def _times(disc: Disc, exponent: complex) -> tuple[complex, float]:
     return disc.turn * exponent, disc.wobble * abs(exponent)
-
-
-def _is_clear(call: sympy.Function, inputs: list[Disc], place: int) -> bool:
-    """Whether one argument stays away from the poles and branch points of the function, and from its own detail."""
-    z, middles = inputs[place], [ctx.convert(disc.middle) * two_to(disc.octaves) for disc in inputs]
-
-    def clearance(value: Complex) -> Real:
-        return functions.clearance(call, [*middles[:place], value, *middles[place + 1 :]], place)
-
-    flat = discs.flat(z)
-    spread = ctx.ldexp(abs(flat.slope) + flat.error, flat.octaves)
-    if z.play >= 0.9 and spread > _TAME:  # a function does all that it does within a few units of 0
-        return False
-    if spread < 0.8 * (clearance(middles[place]) or abs(middles[place])):
-        return True
-    is_negative = z.middle.real < 0
-    if z.play >= 0.9 or z.middle.imag or (is_negative and type(call).__name__ in _POLES_BELOW_ZERO and place == 0):
-        return False
-    # The other singular points are 0, ±1 and −1/e, so an argument that keeps its sign and misses those may be steep.
-    return (z.most < -2 or z.least > 0.2) or clearance(-ctx.one if is_negative else ctx.one) >= 1

@@ -49,6 +49,10 @@ class Undefined(Unreachable):
     """The expression has no finite value at a point."""
 
 
+class Cancelled(Undefined):
+    """It cannot be told from zero."""
+
+
 class Program:
     """Evaluates `expr` to the working precision, at a point that is taken as exact."""
 
@@ -153,7 +157,7 @@ class Program:
                     raise ZeroDivisionError from None
                 raise self._undefined(point) from None
             if more >= deepest:
-                raise Undefined(f"{shown(self.expr)} cancels beyond {deepest} bits")
+                raise Cancelled(f"{shown(self.expr)} cancels beyond {deepest} bits")
             check_time()
             more = min(deepest, round_up(max(2 * more, lost + _GUARD), 32))
 

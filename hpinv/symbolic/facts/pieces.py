@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import heapq
 from collections.abc import Iterable, Iterator
+from contextlib import suppress
 from fractions import Fraction
 from functools import lru_cache
 from itertools import chain, combinations, takewhile
@@ -14,6 +15,7 @@ import sympy
 from ...numerics.context import Real, check_time, ctx, precision, real
 from ...numerics.errors import TooIntricate, shown
 from ...numerics.panels import End
+from ..evaluation.program import Cancelled
 from ..symbols import Expr, to_sympy
 from .roots import EndlessStart, Mark, Purpose, end_of, factors_of, is_same, is_simple, marks, on_discs
 from .waves import may_oscillate
@@ -184,8 +186,9 @@ class _Cutter:
                 return 1 if expr.has(sympy.oo) else -1
             with precision(self._bits + 32):
                 at: Real = real(point)
-            with precision(_SIGN_BITS):
-                return int(ctx.sign(on_discs(expr, self._variable).program(at).real))
+            with precision(_SIGN_BITS), suppress(Cancelled):
+                return int(ctx.sign(on_discs(expr, self._variable).program.roughly(at, 4 * self._bits).real))
+            return 0
 
         if isinstance(switch, sympy.Piecewise):
             for value, condition in switch.args:

@@ -31,6 +31,7 @@ from ..measure.densities import expression_piece, real_valued, stand_ins
 T = sympy.Symbol("t", real=True)
 _TEST_BITS = 128
 _FLAT_BITS = 256
+_THINNING = 4
 _FARTHEST = 1 << 16  # octaves
 _KERNEL, _CONTROL = "the kernel", "the control density"
 
@@ -79,11 +80,12 @@ class Stretch(NamedTuple):
         """Whether the kernel is so flat at an end that its values there, as jump sizes, round to one."""
         for end in (self.low, self.high):
             place = self.height(end) if end.is_finite and not end.is_Float else None
-            slope = replaced(self.kernel.diff(T), {T: end}) if place is not None and place.is_finite and place else 0
-            if slope and slope.is_finite:
-                with precision(16):
-                    if (ratio := Program(slope / place)()) and mag(ratio) < -_FLAT_BITS:
-                        return True
+            if place is None or not (place.is_finite and place):
+                continue
+            slope = replaced(self.kernel.diff(T), {T: end})
+            with precision(16):
+                if slope.is_finite and (ratio := Program(slope / place)()) and mag(ratio) < -_FLAT_BITS:
+                    return True
         return False
 
     def height(self, end: Expr) -> Expr | None:
@@ -155,11 +157,11 @@ def uncut(rest: Part, rounded: Rounder) -> dict[Expr | None, list[Piece]]:
 
 def total(pieces: Sequence[Piece], power: int, rounded: Rounder, what: str) -> Fraction:
     """∫ kernel^power·control dt, which becomes a parameter of the model."""
-    rounded.has_rounded = True
+    rounded.has_rounded, rounded.thinning = True, _THINNING
     for piece in pieces:
         if piece.ends and not piece.rest and (end := piece.ends.divergent_end(power, power)):
             raise InputError(f"{what} must be finite, but it diverges at t = {end}")
-    with precision(rounded.bits):
+    with precision(rounded.bits // _THINNING):
         return fraction(integrate([segment for piece in pieces for segment in piece.segments], lambda u: u**power))
 
 
