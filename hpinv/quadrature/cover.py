@@ -15,7 +15,7 @@ from functools import partial
 from itertools import groupby
 from typing import NamedTuple, Protocol
 
-from ..numerics.context import Real, check_time, ctx, fraction, real
+from ..numerics.context import Real, check_time, ctx, fraction, mag, real
 from ..numerics.errors import TooIntricate
 from ..numerics.memo import Memo
 from ..numerics.panels import Panel, Side
@@ -147,7 +147,7 @@ class Cover:
     def _waves_count(self, cell: Cell, bits: int) -> bool:
         """Not if they are in a term that is lost in its sum, as in the far flank of a packet."""
 
-        def faintness(panel: Panel = cell.panel, halvings: int = 2) -> float:
+        def faintness(panel: Panel = cell.panel, halvings: int = 3) -> float:
             looks = (formula.look(self._side, panel, freezes=False) for formula in self._shape.formulas)
             own = min((look.faintness if look.waves else math.inf) if look else 0 for look in looks)
             if own or not halvings:
@@ -218,10 +218,12 @@ class Cover:
         return [cell.panel for cell in fast if self._waves_count(cell, bits)]
 
     def extent(self) -> tuple[int, int]:
-        """The octaves of δ beyond which every step is monotone or flat. Towards a regular anchor, all are."""
+        """The octaves of δ beyond which every step is monotone or flat. Towards a regular anchor, they soon are."""
         low, high = self._scales
         if self.is_regular and self._side.anchor:
             low = self.cells[0].panel.a
+        if self.is_regular:
+            low = min([low, *(mag(delta) - 2 for delta in self.turns(self.cells[0].panel))])
         for panel, _, peaks, *_ in self.cells:
             if not panel.is_open:
                 first, last = (panel.b, panel.b + 1) if panel.kind == "linear" else (panel.a, panel.b)

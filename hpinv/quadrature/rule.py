@@ -178,7 +178,7 @@ def _bound(segment: Segment, samples: list[Sample], kernel: Kernel) -> int | Non
     sizes = [*logs, _hidden_peak(segment, samples, kernel)]
     first, middle, last = logs[:3]
     if not (first is None or middle is None or last is None) and 2 * middle > first + last + _BENT:
-        # A falling density and a rising kernel. Their product is concave in its logarithm, and below that of their tops.
+        # Of a density and a kernel that pull apart, the product is log-concave, and below that of their tops.
         tops = max(f for f in factors if f is not None) + max(mag(mass) for _, mass in samples) + 1
         sizes.append(min(2 * middle - min(first, last), tops))
     return max((size for size in sizes if size is not None), default=None)

@@ -87,7 +87,7 @@ class Samples(NamedTuple):
     probes: list[tuple[int, Sample]]
 
 
-_SURVEY_ORDER = 8
+_SURVEY_BITS = 40
 _MARGIN = 24  # octaves
 _NEARBY = (0, 0.13, 0.29, 0.47, 0.71, 0.97)  # steps, in 64ths of δ, to samples that stand in for a bound on a wave
 _samples: Memo[Samples] = Memo(40_000_000)  # about bytes, for all laws together
@@ -143,7 +143,7 @@ class Segment:
 
     def at(self, delta: Real) -> Sample:
         def compute() -> Samples:
-            with precision(max(60, delta._mpf_[3])):
+            with precision(max(60, delta._mpf_[3] + 16)):
                 return Samples([self._sample(delta, delta)], [])
 
         return _samples.get((self, delta), compute, 500).nodes[0]
@@ -157,12 +157,17 @@ class Segment:
 
     def survey(self, panel: Panel, bits: int = 0) -> list[Sample]:
         """Rough samples at the ends, the middle and the marks of a closed panel. `bits` are those it is resolved to."""
-        found = _samples.get((self, panel), lambda: Samples([], self._probes(panel, _SURVEY_ORDER)), 1500)
-        turns = self.cover.turns(panel, bits) if self.cover else []
-        return [sample for _, sample in found.probes] + [self._at_turn(panel, delta) for delta in turns]
 
-    def _at_turn(self, panel: Panel, delta: Real) -> Sample:
-        """With all the bits of its place, since the jump may vanish there."""
+        def compute() -> Samples:
+            own = [self._at(panel, xi, _SURVEY_BITS) for xi in _ends_and_middle(panel, _SURVEY_BITS)]
+            low, high = panel.ends()
+            return Samples(own + [self._inside(panel, delta) for delta in self.marks(panel) if low < delta < high], [])
+
+        turns = self.cover.turns(panel, bits) if self.cover else []
+        return _samples.get((self, panel), compute, 1500).nodes + [self._inside(panel, delta) for delta in turns]
+
+    def _inside(self, panel: Panel, delta: Real) -> Sample:
+        """With all the bits of its place, which may be the top of a very narrow peak."""
         u, mass = self.at(delta)
         return Sample(u, mass / delta * panel.jacobian(delta))
 
@@ -173,9 +178,9 @@ class Segment:
             return survey
 
         def compute() -> Samples:
-            bits = gauss(_SURVEY_ORDER).bits
-            with precision(bits + panel.depth):
-                places = [panel.position(xi, bits) for xi in self._places(panel, bits)]
+            with precision(_SURVEY_BITS + panel.depth):
+                places = [panel.position(xi, _SURVEY_BITS) for xi in _ends_and_middle(panel, _SURVEY_BITS)]
+                places += [(delta, panel.jacobian(delta)) for delta in self.marks(panel)]
             return Samples([sample for place in places for sample in self._crests(*place)], [])
 
         return survey + _samples.get((self, "envelope", panel), compute, 1500).nodes
@@ -190,18 +195,14 @@ class Segment:
         turns = self.cover.turns(panel, bits) if self.cover else []
         return _samples.get((self, panel, order, len(turns)), compute, order * (500 + order))
 
-    def _places(self, panel: Panel, bits: int, turns: Sequence[Real] = ()) -> list[int]:
-        one = 1 << bits
-        points = [-one + (one >> 24 if panel.kind == "low" else 0), 0, one]
+    def _probes(self, panel: Panel, order: int, turns: Sequence[Real]) -> list[tuple[int, Sample]]:
+        bits = gauss(order).bits
+        places = _ends_and_middle(panel, bits)
         if not panel.is_open:
             with precision(bits + panel.depth):
                 located = (panel.locate(delta, bits) for delta in (*self.marks(panel), *turns))
-                points += [xi for xi in located if xi is not None and abs(xi) > one >> 20]
-        return points
-
-    def _probes(self, panel: Panel, order: int, turns: Sequence[Real] = ()) -> list[tuple[int, Sample]]:
-        bits = gauss(order).bits
-        return [(xi, self._at(panel, xi, bits)) for xi in self._places(panel, bits, turns)]
+                places += [xi for xi in located if xi is not None and abs(xi) > 1 << bits - 20]
+        return [(xi, self._at(panel, xi, bits)) for xi in places]
 
     def _at(self, panel: Panel, xi: int, bits: int) -> Sample:
         with precision(bits + panel.depth):
@@ -219,7 +220,7 @@ class Segment:
     def _crests(self, delta: Real, jacobian: Real) -> list[Sample]:
         def compute() -> Samples:
             assert self.cover
-            with precision(max(60, delta._mpf_[3])):
+            with precision(max(60, delta._mpf_[3] + 16)):
                 point = self.side.point(delta)
                 density, jumps = self.cover.extremes(point)
                 is_unbounded = density is None or (jumps is None and self.piece.jump)
@@ -231,3 +232,8 @@ class Segment:
                 return Samples([Sample(u, mass) for u in sorted(set(sizes))], [])
 
         return [Sample(u, mass * jacobian) for u, mass in _samples.get((self, "crest", delta), compute, 1000).nodes]
+
+
+def _ends_and_middle(panel: Panel, bits: int) -> list[int]:
+    one = 1 << bits
+    return [-one + (one >> 24 if panel.kind == "low" else 0), 0, one]

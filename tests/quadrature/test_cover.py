@@ -1,5 +1,6 @@
 """Detail that samples would miss, at random places and widths. Each truth is an integral in closed form."""
 
+import math
 import random
 from fractions import Fraction
 
@@ -83,3 +84,43 @@ def test_periodic_spikes_are_not_sampled_in_their_troughs():
 def test_a_wave_with_too_many_periods_is_refused_by_name():
     with pytest.raises(ConvergenceError, match="too many periods"):
         from_levy("exp(cos(u))/u^(5/4)").laplace_exponent(1)
+
+
+@pytest.mark.parametrize(
+    ("spike", "height"),
+    [("1/cosh(100*c)", lambda c: mp.sech(100 * c)), ("1 - tanh(100*c^2)", lambda c: 1 - mp.tanh(100 * c * c))],
+)
+def test_spikes_made_by_any_function_of_a_wave(spike, height):
+    law = from_levy(spike.replace("*c", "*cos(u)"), support=(0, "8*pi"))
+    with mp.workdps(20):
+        mass = 16 * mp.quad(lambda v: height(mp.sin(v)), [0, 0.02, 0.1, 0.3, mp.pi / 2])
+        assert close(law.atom(digits=6), mp.exp(-mass), 6)
+
+
+@pytest.mark.parametrize(
+    ("density", "more"),
+    [
+        # In w = LambertW(u), du/u = (1 + 1/w)·dw. In p = K₀(u), it is dp to all digits.
+        ("exp(-(LambertW(u) - 50)^2)/u^2", lambda: mp.quad(lambda x: mp.exp(-x * x) * (1 + 1 / (50 + x)), [-9, 0, 9])),
+        ("exp(-100*(besselk(0, u) - 50)^2)/u^2", lambda: mp.sqrt(mp.pi) / 10),
+        ("Heaviside(LambertW(u) - 30)/u^(201/100)", lambda: 100 * (30 * mp.exp(30)) ** mpf("-0.01")),
+        ("exp(-(u - gamma(41/2))^2)/u", lambda: mp.sqrt(mp.pi)),
+    ],
+)
+def test_detail_far_beyond_the_constants(density, more):
+    low, high = (0, 1) if "besselk" in density else (1, math.inf)
+    law = from_levy(f"{BACKGROUND} + {density}", support=(low, high))
+    with mp.workdps(25):
+        background = mp.quad(lambda u: u * mp.exp(-u) / (1 + u), [low, high])
+        assert close(law.mean(digits=12), background + more(), 12)
+
+
+def test_a_switch_beyond_the_last_cell_is_a_miss():
+    with pytest.raises(ConvergenceError, match="beyond"):
+        from_levy("exp(-u) + Heaviside(log(log(u)) - 10)/(u*log(u))^2", support=(3, "oo")).mean()
+
+
+@pytest.mark.slow
+def test_a_high_moment_with_two_peaks():
+    cumulant = from_levy("exp(-u) + exp(-u/3)/3^2001", derivatives="quadrature").cumulant(2000, digits=6)
+    assert close(cumulant, 2 * mp.factorial(2000), 6)

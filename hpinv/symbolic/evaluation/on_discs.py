@@ -25,6 +25,7 @@ from .steps import Step
 _TAME = 4.0  # nats by which a step may bend, or radians by which it may turn, over a disc
 _GROWTH = 10  # bits by which a term may outgrow, in a disc, the term that leads its sum at the centre
 _CANCELLED = 5  # bits; a sum that loses more is no longer bounded sharply by its terms
+_ROUNDED = 20  # bits
 _FROZEN = 0.618  # the value at which a wave is held, to see the detail of its amplitude
 _WAVES = {"besselj", "bessely", "Si", "Ci", "fresnels", "fresnelc"}
 _MAY_WAVE = _WAVES | {"airyai", "airybi", "airyaiprime", "airybiprime", "hyper", "meijerg", "besseli", "besselk"}
@@ -227,11 +228,10 @@ class _Run:
     def _sharpened(self, index: int, disc: Disc, octaves: int) -> Disc:
         """A result that has cancelled from the size 2^octaves is read from its own values."""
         known = max(abs(disc.middle), abs(disc.slope))
-        if (
-            self.is_loose
-            or disc.error < known / 2
-            or (known and math.log2(known) > octaves - disc.octaves - _CANCELLED)
-        ):
+        lost = octaves - disc.octaves - math.log2(known) if known else math.inf
+        # Halving does not shrink the rounding of doubles, which a later step may amplify.
+        is_rough = disc.error >= known / 2 or (lost > _ROUNDED and self.panel.depth > _ROUNDED)
+        if self.is_loose or lost < _CANCELLED or not is_rough:
             return disc
         if self.radius and not self.is_far:
             raise TooWide

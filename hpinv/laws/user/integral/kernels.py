@@ -17,7 +17,7 @@ from ....numerics.errors import InputError, Unreachable
 from ....quadrature.cover import Shape, Turns
 from ....quadrature.rule import integrate
 from ....quadrature.segment import Piece
-from ....symbolic.evaluation.program import Program
+from ....symbolic.evaluation.program import Cancelled, Program
 from ....symbolic.facts.ends import ExpressionEnds
 from ....symbolic.facts.pieces import Part, branches, first_parts, inside, roots
 from ....symbolic.facts.roots import end_of, on_discs, turns
@@ -83,9 +83,8 @@ class Stretch(NamedTuple):
             if place is None or not (place.is_finite and place):
                 continue
             slope = replaced(self.kernel.diff(T), {T: end})
-            with precision(16):
-                if slope.is_finite and (ratio := Program(slope / place)()) and mag(ratio) < -_FLAT_BITS:
-                    return True
+            if slope.is_finite and (ratio := _roughly(slope / place)) and mag(ratio) < -_FLAT_BITS:
+                return True
         return False
 
     def height(self, end: Expr) -> Expr | None:
@@ -98,10 +97,18 @@ class Stretch(NamedTuple):
             if abs(size) > end._prec // 8:
                 return sympy.S.Zero if size < 0 else sympy.oo
         is_known = value.is_extended_nonnegative and value.is_number and not value.has(sympy.AccumBounds)
-        if is_known and value.is_finite and value:
-            with precision(16):
-                is_known = abs(mag(Program(value)() or ctx.one)) < _FARTHEST
-        return value if is_known else None
+        if not (is_known and value.is_finite):
+            return value if is_known else None
+        size = _roughly(value)
+        return sympy.S.Zero if not size else value if abs(mag(size)) < _FARTHEST else None
+
+
+def _roughly(number: Expr) -> Real:
+    try:
+        with precision(16):
+            return Program(number)()
+    except Cancelled:
+        return ctx.zero
 
 
 def _shape(control: Expr, kernel: Expr, find_turns: Turns | None = None) -> Shape:
