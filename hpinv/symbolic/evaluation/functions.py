@@ -29,7 +29,9 @@ def _erfc(z: Complex) -> Complex:
     # mpmath converts the argument to a float, which overflows.
     if mag(z) > 64 and z.real > abs(z.imag):
         with extra(2 * mag(z)):
-            return elementary.exp(-z * z) * ctx.hyperu(0.5, 0.5, z * z) / ctx.sqrt(ctx.pi)
+            bell = elementary.exp(-z * z)
+        with extra(8):
+            return bell * ctx.hyp2f0(0.5, 1, -1 / (z * z), force_series=True) / (z * ctx.sqrt(ctx.pi))
     return ctx.erfc(z) if mag(z) <= 64 or z.imag else 2 - _erfc(-z)
 
 
