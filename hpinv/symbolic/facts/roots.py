@@ -16,6 +16,7 @@ import sympy
 
 from ...numerics.context import Real, check_time, ctx, fraction, mag, octave, precision, real, two_to
 from ...numerics.errors import InputError, OutOfTime, TooIntricate, Unknown, Unreachable, shown
+from ...numerics.memo import cached
 from ...numerics.panels import End, Panel, Rounded, Side, sides
 from ..evaluation.on_discs import Look, OnDiscs
 from ..evaluation.program import Program, constant
@@ -29,6 +30,7 @@ _PATIENCE = 6  # halvings of a tame panel, after which a root that only touches 
 _MOST_SLOPES = 12
 _SIGN_BITS = 32
 _TURN_BITS = 192
+_COSTLY_OCTAVES = 1024
 _MOST_TURNS = 256  # in one panel
 
 
@@ -148,6 +150,11 @@ class _Search:
             purpose in (Purpose.SWITCH, Purpose.TURN),
         )
 
+    @cached
+    def _has_logarithm(self) -> bool:
+        """Or a function that may act as one. Nothing else puts a root far from the constants of the formula."""
+        return any(step.kind in ("log", "special") for step in self._program.steps)
+
     def over(self, low: End, high: End, way: int) -> Iterator[tuple[Fraction, bool]]:
         for number, side in enumerate(sides(low, high)[::way]):
             outwards = way if side.stride > 0 else -way
@@ -216,16 +223,17 @@ class _Search:
             return self._crossings(side, panel, list(map(real, turns)))
 
     def _changes_sign(self, side: Side, panel: Panel) -> bool:
-        if self._purpose is not Purpose.SWITCH:
+        """Past the scales of the formula. An exponential of a huge argument takes as many bits as that has."""
+        is_costly = panel.b > _COSTLY_OCTAVES and self._program.expr.has(sympy.exp)
+        if self._purpose is not Purpose.SWITCH or not self._has_logarithm or is_costly:
             return False
         with precision(self._bits):
             near, far = map(side.point, panel.ends())
         return self._sign(near) * self._sign(far) < 0
 
     def _beyond(self, side: Side, panel: Panel) -> list[Real]:
-        """Past the last panel. Only a logarithm can put a root so far from the constants of the formula."""
-        has_logarithm = any(step.kind in ("log", "special") for step in self._program.steps)
-        if self._purpose is Purpose.SWITCH and has_logarithm and (panel.kind == "high" or not side.anchor):
+        """Past the last panel."""
+        if self._purpose is Purpose.SWITCH and self._has_logarithm and (panel.kind == "high" or not side.anchor):
             way = 1 if side.stride > 0 else -1
             approach = Approach(way * sympy.oo, -way) if panel.kind == "high" else Approach(sympy.S.Zero, way)
             try:
