@@ -19,7 +19,7 @@ from .segment import Sample, Samples, Segment
 MAX_PANELS = 20_000
 SPARE_BITS = 20  # so that rounding does not look like a failure to interpolate
 _PATIENCE = 300  # panels, after which the size of the whole is known well enough to look ahead
-_RUNGS = 8
+_NUDGE = 2.0**-10
 _BENT = 16  # bits
 _UNKNOWN = float("inf")
 # n nodes that interpolate a density also integrate it against exp(iaξ) to the same accuracy, up to a = 0.48n.
@@ -191,15 +191,39 @@ def _hidden_peak(segment: Segment, samples: list[Sample], kernel: Kernel) -> int
     """
     if not (segment.piece.jump and samples) or kernel.is_costly:
         return None
-    low, high = (mag(pick(u for u, _ in samples)) for pick in (min, max))
-    low, high = max(low, -kernel.octaves - 2), min(high - 1, kernel.octaves + 2)
-    if high <= low:
-        return None
+
+    def height(u: Real) -> Real:
+        return ctx.ldexp(_envelope(u, kernel), kernel.size(u))
+
+    low, high = two_to(-kernel.octaves - 2), two_to(kernel.octaves + 2)
+    with precision(30):
+        points = sorted({min(max(+u, low), high) for u, _ in samples})
+        if points[-1] < points[0] * (1 + _NUDGE):
+            return None
+        heights = list(map(height, points))
+        best = heights.index(max(heights))
+        seen = heights[best] if low < points[best] < high else max(height(u) for u, _ in samples)
+        peak = _climbed(height, points[max(0, best - 1)], points[best], points[min(best + 1, len(points) - 1)])
     mass = max(abs(mass) for _, mass in samples)
-    with precision(15):
-        ladder = [Sample(two_to(k), mass) for k in range(low, high, 1 + (high - low) // _RUNGS)]
-        seen, peak = _size([Sample(u, mass) for u, _ in samples], kernel), _size(ladder, kernel)
-    return peak if peak is not None and (seen is None or peak > seen + 2) else None
+    return mag(peak * mass) + 1 if mass and peak > 4 * seen else None
+
+
+def _climbed(height: Callable[[Real], Real], left: Real, middle: Real, right: Real) -> Real:
+    """About the top of a function with one peak, which is no lower at `middle` than at the other two."""
+    top = height(middle)
+    if middle in (left, right) and height(middle * (1 + _NUDGE if middle == left else 1 - _NUDGE)) <= top:
+        return top
+    for _ in range(40):
+        is_left = middle * middle > left * right
+        point = ctx.sqrt(middle * (left if is_left else right))
+        own = height(point)
+        if top / 2 < own < 2 * top and right < 2 * left:
+            break
+        if own > top:
+            left, middle, right, top = (left, point, middle, own) if is_left else (middle, point, right, own)
+        else:
+            left, right = (point, right) if is_left else (left, point)
+    return top
 
 
 def _envelope(u: Real, kernel: Kernel) -> Real:
@@ -216,7 +240,10 @@ def _open_size(segment: Segment, panel: Panel, kernel: Kernel, may_diverge: bool
     """The same for all that lies beyond a rung, once the rungs are seen to fall."""
     if not segment.is_plain(panel) or not panel.a:
         return _UNKNOWN
-    near, far = (_height(segment, segment.crests(step * panel.a), kernel) for step in (1, 2))
+    rungs = [segment.crests(step * panel.a) for step in (1, 2)]
+    near, far = (_height(segment, rung, kernel) for rung in rungs)
+    if len(rungs[0]) == 1 and _hidden_peak(segment, rungs[0] + rungs[1], kernel) is not None:
+        return _UNKNOWN
     if not near and not far:
         return None
     # Each step of the ladder is twice as wide as the last, so the sum converges if the height halves.

@@ -28,10 +28,7 @@ def respelt(expr: Expr, variable: Expr) -> Expr:
         return sympy.exp(expr.exp * sympy.log(expr.base))
     if expr.is_Pow and not expr.exp.is_Integer and (expr.base.is_Mul or expr.base.is_Pow):
         factors = sympy.Mul.make_args(expr.base)
-        if all(
-            is_plainly_positive(f.base if f.is_Pow else f, variable) and is_plainly_positive(f, variable)
-            for f in factors
-        ):
+        if all(_is_positive(f.base if f.is_Pow else f, variable) and _is_positive(f, variable) for f in factors):
             return sympy.Mul(*(power(f.base, f.exp * expr.exp) if f.is_Pow else power(f, expr.exp) for f in factors))
     if expr.is_Add:
         return _factored(expr, variable)
@@ -107,19 +104,17 @@ def _primitive(product: Expr) -> Expr:
 
 def _opened(argument: Expr, variable: Expr) -> Expr:
     """log(argument), taken apart where the parts are positive."""
-    if isinstance(argument, sympy.exp) and is_plainly_positive(argument, variable):
+    if isinstance(argument, sympy.exp) and _is_positive(argument, variable):
         return argument.args[0]
-    if argument.is_Pow and is_plainly_positive(argument, variable) and is_plainly_positive(argument.base, variable):
+    if argument.is_Pow and _is_positive(argument, variable) and _is_positive(argument.base, variable):
         return argument.exp * _opened(argument.base, variable)
-    if argument.is_Mul and (positive := [factor for factor in argument.args if is_plainly_positive(factor, variable)]):
+    if argument.is_Mul and (positive := [factor for factor in argument.args if _is_positive(factor, variable)]):
         rest = sympy.Mul(*(factor for factor in argument.args if factor not in positive))
         return sympy.Add(*(_opened(factor, variable) for factor in positive), _opened(rest, variable))
     if found := _conjugated(argument, variable):
         return sympy.log(found[0]) - sympy.log(found[1])
     factors = (factor for term in sympy.Add.make_args(argument) for factor in sympy.Mul.make_args(term))
-    rises = {
-        f for f in factors if isinstance(f, sympy.exp) and f.has(variable) and is_plainly_positive(f.args[0], variable)
-    }
+    rises = {f for f in factors if isinstance(f, sympy.exp) and f.has(variable) and _is_positive(f.args[0], variable)}
     if argument.is_Add and len(rises) == 1:  # what is left stays near a constant, and is easy to enclose
         (rise,) = rises
         return rise.args[0] + built(sympy.log, sympy.Add(*(term / rise for term in argument.args)))
@@ -135,23 +130,23 @@ def _conjugated(difference: Expr, variable: Expr) -> tuple[Expr, Expr] | None:
     line = sympy.Add(*(term for term in terms if term is not roots[0]))
     is_taken_away = roots[0].as_independent(variable, as_Add=False)[0].is_negative
     product = sympy.expand(line**2 - roots[0] ** 2)
-    if not (is_taken_away and product.is_number and product.is_positive and is_plainly_positive(line, variable)):
+    if not (is_taken_away and product.is_number and product.is_positive and _is_positive(line, variable)):
         return None
     return product, line - roots[0]
 
 
-def is_plainly_positive(expr: Expr, variable: Expr) -> bool:
+def _is_positive(expr: Expr, variable: Expr) -> bool:
     """For every positive value of the variable, by the signs of the parts alone."""
     if not expr.has(variable):
         return bool(expr.is_positive)
     if isinstance(expr, sympy.exp):
         return _is_real(expr.args[0], variable)
     if expr.is_Pow:
-        return is_plainly_positive(expr.base, variable) and _is_real(expr.exp, variable)
+        return _is_positive(expr.base, variable) and _is_real(expr.exp, variable)
     if isinstance(expr, sympy.besselk | sympy.expint | sympy.uppergamma):
-        return _is_real(expr.args[0], variable) and is_plainly_positive(expr.args[1], variable)
+        return _is_real(expr.args[0], variable) and _is_positive(expr.args[1], variable)
     is_closed = expr.is_Add or expr.is_Mul or isinstance(expr, sympy.cosh | sympy.sinh | sympy.gamma)
-    return expr == variable or (is_closed and all(is_plainly_positive(argument, variable) for argument in expr.args))
+    return expr == variable or (is_closed and all(_is_positive(argument, variable) for argument in expr.args))
 
 
 def _is_real(expr: Expr, variable: Expr) -> bool:

@@ -70,3 +70,18 @@ def test_a_total_that_was_rounded_is_computed_again_for_more_digits():
     with mp.workdps(110):
         assert close(law.mean(digits=5), mp.sqrt(mp.pi) / 2, 5)
         assert close(law.mean(digits=100), mp.sqrt(mp.pi) / 2, 100)
+
+
+@pytest.mark.parametrize(("s", "n"), [(10**6, 51), (10**6, 101), (10**4, 201)])
+def test_every_flank_of_a_zero_adds_its_peak(s, n):
+    """On (0, 10), sin²t has seven flanks beside its zeros."""
+    derivative = poisson_integral("sin(t)^2", domain=(0, 10)).laplace_exponent(s, n, digits=8)
+    with mp.workdps(20):
+        top = mpf(n) / s
+        flank = mp.quad(lambda v: mp.exp(n * (1 - v)) * v**n / (2 * mp.sqrt(v * (1 - top * v))), mp.linspace(0, 4, 17))
+        assert close(derivative, 7 * flank * mp.exp(-n) * top ** (n + 0.5), 8)
+
+
+def test_a_seasonal_rate_under_an_exponential_kernel():
+    """The Lévy density has cos(log u), which the table reads as a complex power."""
+    assert close(poisson_integral("exp(-t)", control="1 + cos(t)").cumulant(3, digits=12), mpf(1) / 3 + mpf(3) / 10, 12)

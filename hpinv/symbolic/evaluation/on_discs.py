@@ -28,6 +28,9 @@ _CANCELLED = 5  # bits; a sum that loses more is no longer bounded sharply by it
 _ROUNDED = 20  # bits
 _FROZEN = 0.618  # the value at which a wave is held, to see the detail of its amplitude
 _WAVES = {"besselj", "bessely", "Si", "Ci", "fresnels", "fresnelc"}
+#: At least as fast as an exponential, on the positive axis.
+_RISING = {"besseli", "gamma", "erfi", "Ei", "Shi", "Chi", "airybi", "airybiprime"}
+_FALLING = {"besselk", "expint", "uppergamma", "airyai", "airyaiprime", "pcfd"}
 _MAY_WAVE = _WAVES | {"airyai", "airybi", "airyaiprime", "airybiprime", "hyper", "meijerg", "besseli", "besselk"}
 
 
@@ -350,6 +353,9 @@ class _Run:
             if name in _WAVES or (name in _MAY_WAVE and (z.middle.imag or z.middle.real < 0)):
                 self._waving(z)
                 return None
+            if name in _RISING | _FALLING and varying == [len(inputs) - 1] and self._is_huge(z) and z.middle.real > 0:
+                self.is_loose = True
+                return discs.below(-(2 ** min(z.least - 1, 800))) if name in _FALLING else None
             return self._asymptotic(index)
         if self.radius:
             if self.is_far and all(inputs[j].most < -3 or inputs[j].most - inputs[j].least < 0.1 for j in varying):

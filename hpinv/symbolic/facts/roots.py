@@ -20,11 +20,12 @@ from ...numerics.memo import cached
 from ...numerics.panels import End, Panel, Rounded, Side, sides
 from ..evaluation.on_discs import Look, OnDiscs
 from ..evaluation.program import Program, constant
-from ..spelling import is_plainly_positive
 from ..symbols import Expr, is_heavy, to_sympy
 from .limits import Approach, read_off
 from .scales import octaves_of
 
+#: Of a positive argument.
+_POSITIVE = (sympy.besseli, sympy.besselk, sympy.expint, sympy.uppergamma, sympy.gamma, sympy.erf, sympy.airyai)
 _STRIDE = 2000  # panels with no root, after which the search reports how far it has come
 _PATIENCE = 6  # halvings of a tame panel, after which a root that only touches is looked for through the slope
 _MOST_SLOPES = 12
@@ -77,11 +78,29 @@ def factors_of(expr: Expr, variable: Expr, low: Expr) -> list[Expr]:
     return found
 
 
-def is_positive(expr: Expr, variable: Expr, low: Expr) -> bool:
+def is_positive(expr: Expr, variable: Expr, low: Expr, may_vanish: bool = False) -> bool:
     """Whether its form shows that it is, for all values of the variable above `low`."""
-    if low.is_extended_nonnegative and is_plainly_positive(expr, variable):
+
+    def holds(part: Expr, may_vanish: bool = False) -> bool:
+        return is_positive(part, variable, low, may_vanish)
+
+    if variable.is_positive and not low.is_extended_nonnegative:
+        return False
+    if expr == variable:
+        return bool(low.is_extended_nonnegative)
+    if expr.is_Add:
+        if all(holds(term, True) for term in expr.args) and (may_vanish or any(map(holds, expr.args))):
+            return True
+    elif expr.is_Mul:
+        if all(holds(factor, may_vanish) for factor in expr.args):
+            return True
+    elif expr.is_Pow and expr.exp.is_real and holds(expr.base, may_vanish):
         return True
-    return not is_heavy(expr) and bool((low.is_extended_nonnegative or not variable.is_positive) and expr.is_positive)
+    elif isinstance(expr, _POSITIVE) and all(order.is_real for order in expr.args[:-1]) and holds(expr.args[-1]):
+        return not isinstance(expr, sympy.besseli) or bool((expr.args[0] + 1).is_nonnegative)
+    elif isinstance(expr, sympy.erfc):
+        return bool(expr.args[0].is_real)
+    return not is_heavy(expr) and bool(expr.is_nonnegative if may_vanish else expr.is_positive)
 
 
 def is_simple(expr: Expr, variable: Expr) -> bool:

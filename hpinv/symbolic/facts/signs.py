@@ -13,7 +13,7 @@ from ...numerics.panels import End
 from ..evaluation.program import Undefined
 from ..symbols import Expr
 from .pieces import Part, inside
-from .roots import EndlessStart, Mark, Purpose, end_of, factors_of, is_same, marks, on_discs
+from .roots import EndlessStart, Mark, Purpose, end_of, factors_of, is_positive, is_same, marks, on_discs
 
 _MOST_ROOTS = 40  # of one factor; past those of a wave, only the nodes of quadrature are checked
 _ROUGH_BITS = 192
@@ -61,7 +61,9 @@ def _changes(part: Part, variable: Expr, bits: int) -> list[Mark]:
     odd = [f for f in sympy.Mul.make_args(part.expr) if not (f.is_Pow and f.exp.is_number and not f.exp.is_odd)]
     found: list[Mark] = []
     for factor in factors_of(sympy.Mul(*odd), variable, part.low):
-        for way in () if _outweighs_its_waves(factor) else (1, -1):
+        if is_positive(factor, variable, part.low, may_vanish=True) or _outweighs_its_waves(factor):
+            continue
+        for way in (1, -1):
             try:
                 for mark in islice(marks(factor, variable, part.low, part.high, bits, way, Purpose.SIGN), _MOST_ROOTS):
                     found.append(mark)

@@ -59,7 +59,7 @@ class Moments:
         """The orders at which this term alone diverges come straight from the table."""
         row = self.term.row
         onset = row.onset.xreplace(self._values) if row.recurrence else sympy.S(_FIRST_ZETA - 1)
-        return max(0, int(sympy.floor(onset - self.term.power - 1))) if onset.is_finite else 0
+        return max(0, int(sympy.floor(sympy.re(onset - self.term.power) - 1))) if onset.is_finite else 0
 
     def _moment(self, order: Expr, s: Real) -> Complex:
         bits = round_up(ctx.prec + 16, 64)
