@@ -32,7 +32,7 @@ from ..numerics.series import Series
 from ..quadrature import trapezoid
 from ..quadrature.oscillation import highest_frequency
 from ..quadrature.rays import Fan, Ray, straight
-from ..quadrature.rule import Divergent, Kernel, Rule, build_rule, integrate
+from ..quadrature.rule import LOW_POWER, Divergent, Kernel, Rule, build_rule, integrate
 from ..quadrature.segment import Function, Piece, Segment
 from ..quadrature.trapezoid import Factor, Family
 from .base import Costs, Exponent, Unfolded
@@ -44,7 +44,6 @@ from .sums import Sums, at_heights, farthest, poisson_weights
 
 _FARTHEST = 1 << 16  # the octave up to which φ is evaluated for a limit
 _FEW_SEGMENTS = 12  # more of them come from a periodic switch
-_LOW_MOMENTS = 8  # higher ones make a narrow bump
 
 
 class Measure(Exponent):
@@ -197,7 +196,7 @@ class Measure(Exponent):
         try:
             with extra(n.bit_length()):
                 octaves = _octaves(s) + 2 * n.bit_length()
-                if n <= _LOW_MOMENTS:
+                if n <= LOW_POWER:
                     return self._integral(_tilted(s, n), s, octaves)
                 return integrate(self._for_smooth_kernels(n if s else 0), _tilted(s, n)(PLAIN), octaves)
         except Divergent:
@@ -258,7 +257,7 @@ class Measure(Exponent):
         """Of a kernel with no scale but that of e⁻ˢᵘ."""
         scales = self._scales(s)
         found = trapezoid.integral(self._segments[0], Family(factor, scales)) if scales else None
-        return integrate(self._for_smooth_kernels(), factor(PLAIN), octaves) if found is None else found
+        return integrate(self._for_smooth_kernels(), factor(PLAIN), octaves, not s) if found is None else found
 
     def _scales(self, s: Real) -> list[int]:
         """The octaves of u at which e⁻ˢᵘ turns, alone and with the density. Empty if the trapezoid rule will not do."""

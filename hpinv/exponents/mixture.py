@@ -12,7 +12,7 @@ from ..numerics.context import Complex, Real, check_time, ctx, extra, mag, preci
 from ..numerics.memo import cached
 from ..numerics.series import Series
 from ..numerics.strip import Roughness, Strip
-from ..quadrature.rule import SPARE_BITS, Kernel, Rule, build_rule, integrate
+from ..quadrature.rule import LOW_POWER, SPARE_BITS, Kernel, Rule, build_rule, integrate
 from ..quadrature.segment import Function, Piece
 from .base import Costs, Exponent
 from .facts import Bound, Bump, Facts, least
@@ -113,7 +113,7 @@ class Mixture(Exponent):
             power is not None and any(piece.ends and piece.ends.divergent_end(power, power) for piece in self._pieces)
         ):
             return ctx.inf
-        return integrate(self._segments, of, octaves)
+        return integrate(self._segments, of, octaves, power is not None and power <= LOW_POWER)
 
     def _nodes(self, s: Real, witnesses: list[Function], is_untilted: bool) -> list[tuple[Real, Real, int]]:
         """Each node, its weight and the bits that it needs. φ damps a control that is not integrable alone."""

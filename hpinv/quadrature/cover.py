@@ -181,7 +181,7 @@ class Cover:
                 or (bits and self._waves_count(cell, bits))
                 or (not panel.is_open and self._is_bounded(panel))
             ):
-                own = panel if cell.swings and len(cells) == 1 else cell.panel
+                own = _shared(panel) if cell.swings and len(cells) == 1 else cell.panel
                 found += self._turns.get(own, partial(find, self._side, own))
         return [delta for delta in found if low < delta < high]
 
@@ -265,3 +265,9 @@ class Cover:
         parts = [formula.extremes(point) for formula in shape.densities]
         most = None if None in parts else ctx.fsum(max(map(abs, part)) for part in parts if part)
         return most, shape.jump.extremes(point) if shape.jump else None
+
+
+def _shared(panel: Panel) -> Panel:
+    """One that holds it, and that its halves and their halves are likely to name too."""
+    levels = (panel.a.bit_length() - 1) % 3 if panel.kind == "linear" else 0
+    return Panel(panel.kind, panel.a >> levels, panel.b + levels)

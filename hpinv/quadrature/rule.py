@@ -17,6 +17,7 @@ from .gauss import gauss, interpolation, order_for
 from .segment import Sample, Samples, Segment
 
 MAX_PANELS = 20_000
+LOW_POWER = 8  # higher ones make a narrow bump
 SPARE_BITS = 20  # so that rounding does not look like a failure to interpolate
 _PATIENCE = 300  # panels, after which the size of the whole is known well enough to look ahead
 _NUDGE = 2.0**-10
@@ -41,6 +42,7 @@ class Kernel:
     `size(u)` is log₂ of a bound on the k. `frequency(u, bits)` bounds how fast they vary from u upwards.
     `witnesses` are further functions that a panel must resolve, in place of a frequency.
     Beyond 2^±octaves the family has no scale of its own. One that `is_costly` gets only the bits that a panel needs.
+    One that `is_mild` is a low power, which has no narrow peak at a turn of a map.
     """
 
     factor: Callable[[Real], Complex]
@@ -49,6 +51,7 @@ class Kernel:
     frequency: Callable[[Real, int], Real] | None = None
     witnesses: Sequence[Callable[[Real], Complex]] = ()
     is_costly: bool = False
+    is_mild: bool = False
 
 
 class Block(NamedTuple):
@@ -89,7 +92,7 @@ def _refine(segments: Iterable[Segment], kernel: Kernel, bits: int) -> Rule:
             if panel.is_open:  # where the formula has shown that it converges, the ladder goes on however slowly
                 size = _open_size(segment, panel, kernel, may_diverge=segment.piece.ends is None)
             else:
-                size = _bound(segment, segment.envelope(panel), kernel)
+                size = _bound(segment, segment.envelope(panel, not kernel.is_mild), kernel)
         if size is not None:
             heapq.heappush(queue, (-size, next(serial), segment, panel))
 
@@ -118,7 +121,7 @@ def _refine(segments: Iterable[Segment], kernel: Kernel, bits: int) -> Rule:
         elif key != -_UNKNOWN and panel.kind != "high" and segment.is_resolved(panel, needed(int(-key))):
             size = int(-key)
             with precision(15 if kernel.is_costly else ctx.prec):
-                survey = [] if panel.is_open else segment.survey(panel, needed(size))
+                survey = [] if panel.is_open else segment.survey(panel, None if kernel.is_mild else needed(size))
                 is_seen = _hidden_peak(segment, survey, kernel) is None
                 seen = _size(survey, kernel)
             if seen is not None:  # a mere bound would overstate the whole
@@ -144,14 +147,16 @@ def _check_waves(segments: Iterable[Segment], kernel: Kernel, floor: int, bits: 
     """Give up early if a wave still counts where it is too fast to follow."""
     for segment in segments:
         for panel in segment.cover.too_fast(bits) if segment.cover and not segment.piece.rest else ():
-            size = _size(segment.envelope(panel), kernel)
+            size = _size(segment.envelope(panel, False), kernel)
             if size is not None and size > floor + 8:
                 raise TooIntricate("a wave of the Lévy measure has too many periods that matter for quadrature")
 
 
-def integrate(segments: Iterable[Segment], factor: Callable[[Real], Real], octaves: int = 0) -> Real:
+def integrate(
+    segments: Iterable[Segment], factor: Callable[[Real], Real], octaves: int = 0, is_mild: bool = False
+) -> Real:
     """∫ factor dΠ, to the working precision relative to ∫ |factor| dΠ."""
-    return build_rule(segments, Kernel(factor, octaves)).total()
+    return build_rule(segments, Kernel(factor, octaves, is_mild=is_mild)).total()
 
 
 def check_ends(segments: Iterable[Segment], factor: Callable[[Real], Real]) -> None:
@@ -189,7 +194,7 @@ def _hidden_peak(segment: Segment, samples: list[Sample], kernel: Kernel) -> int
 
     A costly kernel is an exponent, which has no peak.
     """
-    if not (segment.piece.jump and samples) or kernel.is_costly:
+    if not (segment.piece.jump and samples) or kernel.is_costly or kernel.is_mild:
         return None
 
     def height(u: Real) -> Real:
@@ -281,7 +286,7 @@ def _accepted(
         return None
     if panel.kind == "log" and _falls_too_fast(survey, kernel, order, need):
         return None
-    samples = segment.samples(panel, order, need)
+    samples = segment.samples(panel, order, None if kernel.is_mild else need)
     # One panel can span a fall in the bound on the k; the test is scaled to the worst of it.
     shift = gauss(order).bits - size + max(kernel.size(low), kernel.size(high))
     allowed = 1 << max(0, gauss(order).bits - need)

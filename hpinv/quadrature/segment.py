@@ -155,15 +155,19 @@ class Segment:
             return [self.at(delta)]
         return self._crests(delta, delta)
 
-    def survey(self, panel: Panel, bits: int = 0) -> list[Sample]:
-        """Rough samples at the ends, the middle and the marks of a closed panel. `bits` are those it is resolved to."""
+    def _turns(self, panel: Panel, bits: int | None) -> list[Real]:
+        """`bits` are those to which the panel is resolved, or None if turns are not wanted."""
+        return self.cover.turns(panel, bits) if self.cover and bits is not None else []
+
+    def survey(self, panel: Panel, bits: int | None) -> list[Sample]:
+        """Rough samples at the ends, the middle, the marks and the turns of a closed panel."""
 
         def compute() -> Samples:
             own = [self._at(panel, xi, _SURVEY_BITS) for xi in _ends_and_middle(panel, _SURVEY_BITS)]
             low, high = panel.ends()
             return Samples(own + [self._inside(panel, delta) for delta in self.marks(panel) if low < delta < high], [])
 
-        turns = self.cover.turns(panel, bits) if self.cover else []
+        turns = self._turns(panel, bits)
         return _samples.get((self, panel), compute, 1500).nodes + [self._inside(panel, delta) for delta in turns]
 
     def _inside(self, panel: Panel, delta: Real) -> Sample:
@@ -171,9 +175,9 @@ class Segment:
         u, mass = self.at(delta)
         return Sample(u, mass / delta * panel.jacobian(delta))
 
-    def envelope(self, panel: Panel) -> list[Sample]:
+    def envelope(self, panel: Panel, with_turns: bool) -> list[Sample]:
         """The same with any wave at its crest, since every sample may have met a trough."""
-        survey = self.survey(panel)
+        survey = self.survey(panel, 0 if with_turns else None)
         if not self.waves(panel):
             return survey
 
@@ -185,14 +189,14 @@ class Segment:
 
         return survey + _samples.get((self, "envelope", panel), compute, 1500).nodes
 
-    def samples(self, panel: Panel, order: int, bits: int) -> Samples:
+    def samples(self, panel: Panel, order: int, bits: int | None) -> Samples:
         def compute() -> Samples:
             if mag(panel.ends()[1]) < self._floor:
                 raise Unreachable("too much of the measure lies within the rounding of an irrational end")
             rule = gauss(order)
             return Samples([self._at(panel, xi, rule.bits) for xi in rule.nodes], self._probes(panel, order, turns))
 
-        turns = self.cover.turns(panel, bits) if self.cover else []
+        turns = self._turns(panel, bits)
         return _samples.get((self, panel, order, len(turns)), compute, order * (500 + order))
 
     def _probes(self, panel: Panel, order: int, turns: Sequence[Real]) -> list[tuple[int, Sample]]:

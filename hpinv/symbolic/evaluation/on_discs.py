@@ -26,7 +26,7 @@ _TAME = 4.0  # nats by which a step may bend, or radians by which it may turn, o
 _GROWTH = 10  # bits by which a term may outgrow, in a disc, the term that leads its sum at the centre
 _CANCELLED = 5  # bits; a sum that loses more is no longer bounded sharply by its terms
 _ROUNDED = 20  # bits
-_FROZEN = 0.618  # the value at which a wave is held, to see the detail of its amplitude
+_STRAIGHT = 0.3  # nats within which a sum that cancels must be a power, over a wide panel among the formula's scales
 _WAVES = {"besselj", "bessely", "Si", "Ci", "fresnels", "fresnelc"}
 #: At least as fast as an exponential, on the positive axis.
 _RISING = {"besseli", "gamma", "erfi", "Ei", "Shi", "Chi", "airybi", "airybiprime"}
@@ -83,7 +83,8 @@ class _Run:
         self.found: list[Disc | None] = []
         self.loose: set[int] = set()
         self.vast: dict[int, float] = {}  # steps that are too large to enclose, with log₂ of a bound from below
-        self.waves = self.peaks = self.is_loose = False
+        self.frozen: set[int] = set()  # steps in which a wave is held constant, so that their true values do not apply
+        self.waves = self.peaks = self.is_loose = self.is_frozen = self.is_saturated = False
         self.bend = 0.0  # the most nats by which a step departs from an exponential
         self.swell = 0.0  # the same for what the enclosures leave out: waves, and exponentials of a huge argument
         self.steepness = self.radians = 0.0
@@ -98,7 +99,7 @@ class _Run:
         loose = self.loose
         for index, step in enumerate(self.steps):
             self.is_loose = not loose.isdisjoint(step.inputs)
-            was_loose = self.is_loose
+            self.is_frozen, was_loose = not self.frozen.isdisjoint(step.inputs), self.is_loose
             try:
                 disc = self._step(index, step)
             except TooWide:
@@ -108,6 +109,8 @@ class _Run:
             self.found.append(disc)
             if self.is_loose or disc is None:
                 loose.add(index)
+            if self.is_frozen:
+                self.frozen.add(index)
         result = self.formula.program.result
         sizes = self._growth(), max(self.steepness, self.bend), self.radians, 0 if result in loose else self.faintness
         return Look(self.found[result], result in loose, self.waves, self.peaks, *sizes)
@@ -224,11 +227,11 @@ class _Run:
             self.is_loose = gap < 60
             self.faintness = self.faintness if self.is_loose else min(self.faintness, gap)
         top = max((term.octaves for term in terms if term.size), default=0)
-        if self.radius and not self.is_loose and _cross(terms):
-            self.is_far = False  # a scale that the constants did not show
-        return self._sharpened(index, self._total(terms, places), top)
+        is_crossing = bool(self.radius) and not self.is_loose and _cross(terms)
+        self.is_far &= not is_crossing  # a scale that the constants did not show
+        return self._sharpened(index, self._total(terms, places), top, is_crossing)
 
-    def _sharpened(self, index: int, disc: Disc, octaves: int) -> Disc:
+    def _sharpened(self, index: int, disc: Disc, octaves: int, is_crossing: bool = False) -> Disc:
         """A result that has cancelled from the size 2^octaves is read from its own values."""
         known = max(abs(disc.middle), abs(disc.slope))
         lost = octaves - disc.octaves - math.log2(known) if known else math.inf
@@ -236,11 +239,12 @@ class _Run:
         is_rough = disc.error >= known / 2 or (lost > _ROUNDED and self.panel.depth > _ROUNDED)
         if self.is_loose or lost < _CANCELLED or not is_rough:
             return disc
-        if self.radius and not self.is_far:
+        if is_crossing:
             raise TooWide
-        found = (
-            None if self.radius and index not in self.feeding else self.circle.read(self.steps[index].expr, others=RIM)
-        )
+        is_idle = self.is_far and (index not in self.feeding or self.is_saturated)
+        found = None if is_idle or self.is_frozen else self.circle.read(self.steps[index].expr, others=RIM)
+        if self.radius and not self.is_far and not (found and found.wobble + found.play < _STRAIGHT):
+            raise TooWide
         self.is_loose, self.faintness = found is None, 0
         return self._checked(found) if found else disc
 
@@ -253,7 +257,7 @@ class _Run:
 
     def _is_worth_reading(self, disc: Disc) -> bool:
         """Whether it has no zero, and a wobble that may be only the sum of two that cancel."""
-        return disc.wobble > 1 and disc.play < 0.9 and not (self.radius or self.is_loose)
+        return disc.wobble > 1 and disc.play < 0.9 and not (self.radius or self.is_loose or self.is_frozen)
 
     def _power(self, base: Disc, exponent: complex) -> Disc:
         is_whole = exponent == round(exponent.real) and exponent.real > 0
@@ -286,7 +290,7 @@ class _Run:
             if not self._is_huge(z):
                 raise
         self.waves |= bool(z.middle.imag)
-        self.is_loose = True
+        self.is_loose = self.is_saturated = True
         degree = abs(z.turn) / self.radius if self.radius else 2
         self.swell = max(self.swell, math.inf if z.middle.imag else 4 * degree**2)
         if degree > 1.5:
@@ -307,7 +311,8 @@ class _Run:
         )
         self.bend = max(self.bend, self.swell)
         if self.freezes:
-            return discs.scaled(height, _FROZEN)
+            self.is_frozen = True  # each wave at a value of its own, so that two do not cancel
+            return discs.scaled(height, 0.4 + 0.5 * (0.618 * len(self.found) % 1))
         self.is_loose = True
         return discs.below(height.most)
 
@@ -363,6 +368,8 @@ class _Run:
             raise TooWide
         if not all(is_clear(step.expr, inputs, j) for j in varying):
             raise TooWide
+        if self.is_frozen:
+            return None
         try:
             # An argument that winds round 0 in the disc would cross the branch cut.
             winds = any(abs(inputs[j].turn) + inputs[j].wobble > 2 for j in varying)
@@ -376,7 +383,7 @@ class _Run:
 
     def _asymptotic(self, index: int) -> Disc | None:
         """A function of a very large or small argument. It may be a logarithm, which reaches any size however late."""
-        if index not in self.feeding:
+        if index not in self.feeding or self.is_frozen:
             return None
         ends = [self.circle.value(self.steps[index].expr, xi) for xi in (-CORE, CORE)]
         if not all(ends):

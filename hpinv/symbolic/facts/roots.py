@@ -32,7 +32,7 @@ _MOST_SLOPES = 12
 _SIGN_BITS = 32
 _TURN_BITS = 192
 _COSTLY_OCTAVES = 1024
-_MOST_TURNS = 256  # in one panel
+_MOST_TURNS = 4096  # in one panel
 
 
 class EndlessStart(TooIntricate):

@@ -14,6 +14,7 @@ from ..evaluation.program import Undefined
 from ..symbols import Expr
 from .pieces import Part, inside
 from .roots import EndlessStart, Mark, Purpose, end_of, factors_of, is_positive, is_same, marks, on_discs
+from .waves import period_of
 
 _MOST_ROOTS = 40  # of one factor; past those of a wave, only the nodes of quadrature are checked
 _ROUGH_BITS = 192
@@ -63,9 +64,11 @@ def _changes(part: Part, variable: Expr, bits: int) -> list[Mark]:
     for factor in factors_of(sympy.Mul(*odd), variable, part.low):
         if is_positive(factor, variable, part.low, may_vanish=True) or _outweighs_its_waves(factor):
             continue
+        period = period_of(factor, variable) if part.low.is_finite else None
+        high = part.high if period is None else sympy.Min(part.high, part.low + period * 17 / 16)
         for way in (1, -1):
             try:
-                for mark in islice(marks(factor, variable, part.low, part.high, bits, way, Purpose.SIGN), _MOST_ROOTS):
+                for mark in islice(marks(factor, variable, part.low, high, bits, way, Purpose.SIGN), _MOST_ROOTS):
                     found.append(mark)
                     if not mark.is_root:
                         break

@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+import math
+
 import sympy
 
 from ..symbols import Expr
@@ -16,6 +18,18 @@ def may_oscillate(expr: Expr, variable: Expr) -> bool | None:
     """None where it depends on the parameters of a function."""
     calls = {type(call).__name__ for call in expr.atoms(sympy.Function) if call.has(variable)}
     return True if calls & _WAVES or expr.has(sympy.I) else None if calls & _SOMETIMES_WAVES else False
+
+
+def period_of(expr: Expr, variable: Expr) -> Expr | None:
+    """Of a function of nothing but sines and cosines of straight lines."""
+    lines = {wave: linear(wave.args[0], variable) for wave in expr.atoms(sympy.sin, sympy.cos) if wave.has(variable)}
+    rates = [line[1] for line in lines.values() if line]
+    if not rates or len(rates) < len(lines) or expr.xreplace({wave: sympy.Dummy() for wave in lines}).has(variable):
+        return None
+    ratios = [rate / rates[0] for rate in rates]
+    if not all(ratio.is_Rational for ratio in ratios):
+        return None
+    return 2 * sympy.pi * math.lcm(*(ratio.q for ratio in ratios)) / abs(rates[0])
 
 
 def mean_and_waves(expr: Expr, variable: Expr) -> tuple[Expr, Spectrum] | None:

@@ -169,7 +169,9 @@ def total(pieces: Sequence[Piece], power: int, rounded: Rounder, what: str) -> F
         if piece.ends and not piece.rest and (end := piece.ends.divergent_end(power, power)):
             raise InputError(f"{what} must be finite, but it diverges at t = {end}")
     with precision(rounded.bits // _THINNING):
-        return fraction(integrate([segment for piece in pieces for segment in piece.segments], lambda u: u**power))
+        return fraction(
+            integrate([segment for piece in pieces for segment in piece.segments], lambda u: u**power, is_mild=True)
+        )
 
 
 def inverse_of(stretch: Stretch) -> Expr | None:
