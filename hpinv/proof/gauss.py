@@ -12,7 +12,7 @@ from functools import lru_cache
 from flint import acb, arb
 
 from ..numerics.context import check_time
-from .balls import Ball, Unprovable, around_zero, bits_in_use, octave, working
+from .balls import Ball, Unprovable, afford, around_zero, bits_in_use, octave, working
 
 #: At least the size of the integrand in a box. If the flag is set, it is finite only where that is analytic.
 Bound = Callable[[Ball, bool], Ball]
@@ -81,4 +81,5 @@ def _sum(integrand: Callable[[Ball], Ball], middle: Ball, half: Ball, count: int
 def _rule(count: int, bits: int) -> list[tuple[Ball, Ball]]:
     """The positive nodes, and their weights."""
     with working(bits):
+        afford("legendre")
         return [arb.legendre_p_root(count, k, weight=True) for k in range(count // 2)]
