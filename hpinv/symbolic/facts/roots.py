@@ -9,7 +9,7 @@ from collections.abc import Iterator
 from enum import Enum
 from fractions import Fraction
 from functools import lru_cache
-from itertools import pairwise
+from itertools import islice, pairwise
 from typing import NamedTuple
 
 import sympy
@@ -19,6 +19,7 @@ from ...numerics.errors import InputError, OutOfTime, TooIntricate, Unknown, Unr
 from ...numerics.panels import End, Panel, Rounded, Side, sides
 from ..evaluation.on_discs import Look, OnDiscs
 from ..evaluation.program import Program, constant
+from ..spelling import is_plainly_positive
 from ..symbols import Expr, is_heavy, to_sympy
 from .limits import Approach, read_off
 from .scales import octaves_of
@@ -27,6 +28,8 @@ _STRIDE = 2000  # panels with no root, after which the search reports how far it
 _PATIENCE = 6  # halvings of a tame panel, after which a root that only touches is looked for through the slope
 _MOST_SLOPES = 12
 _SIGN_BITS = 32
+_TURN_BITS = 192
+_MOST_TURNS = 256  # in one panel
 
 
 class EndlessStart(TooIntricate):
@@ -38,6 +41,7 @@ class Purpose(Enum):
 
     SWITCH = "switch"
     SINGULARITY = "singularity"
+    TURN = "turn"
     SIGN = "sign"  # a wave that reaches 0 within its rounding, as 1 + cos u does, has no root
 
 
@@ -73,6 +77,8 @@ def factors_of(expr: Expr, variable: Expr, low: Expr) -> list[Expr]:
 
 def is_positive(expr: Expr, variable: Expr, low: Expr) -> bool:
     """Whether its form shows that it is, for all values of the variable above `low`."""
+    if low.is_extended_nonnegative and is_plainly_positive(expr, variable):
+        return True
     return not is_heavy(expr) and bool((low.is_extended_nonnegative or not variable.is_positive) and expr.is_positive)
 
 
@@ -94,6 +100,22 @@ def marks(expr: Expr, variable: Expr, low: Expr, high: Expr, bits: int, way: int
         if _is_between(a, place, b, bits) and (last is None or not is_same(last, place, bits)):
             last = place
             yield _mark(place, bits) if is_root else Mark(place, to_sympy(place), False)
+
+
+def turns(expr: Expr, variable: Expr, side: Side, panel: Panel) -> list[Real]:
+    """The δ in one panel at which the slope is 0. None are found if the slope cannot be evaluated."""
+    try:
+        searches = [_Search(factor, variable, _TURN_BITS, Purpose.TURN) for factor in _of_slope(expr, variable)]
+    except InputError:
+        return []
+    found = (mark for search in searches for mark in islice(search._within(side, panel, 1), _MOST_TURNS))
+    with precision(_TURN_BITS):
+        return sorted(real((place - side.anchor) / side.stride) for place, is_root in found if is_root)
+
+
+@lru_cache(maxsize=256)
+def _of_slope(expr: Expr, variable: Expr) -> list[Expr]:
+    return factors_of(expr.diff(variable), variable, -sympy.oo)
 
 
 @lru_cache(maxsize=1024)
@@ -120,7 +142,11 @@ def _mark(place: Fraction, bits: int) -> Mark:
 class _Search:
     def __init__(self, expr: Expr, variable: Expr, bits: int, purpose: Purpose, order: int = 0) -> None:
         self._formula, self._bits, self._order = on_discs(expr, variable), bits, order
-        self._program, self._purpose, self._is_patient = self._formula.program, purpose, purpose is Purpose.SWITCH
+        self._program, self._purpose, self._is_patient = (
+            self._formula.program,
+            purpose,
+            purpose in (Purpose.SWITCH, Purpose.TURN),
+        )
 
     def over(self, low: End, high: End, way: int) -> Iterator[tuple[Fraction, bool]]:
         for number, side in enumerate(sides(low, high)[::way]):

@@ -5,6 +5,7 @@ from __future__ import annotations
 from collections.abc import Sequence
 from dataclasses import replace
 from fractions import Fraction
+from functools import partial
 from itertools import pairwise
 from typing import NamedTuple
 
@@ -13,13 +14,13 @@ import sympy
 from ....exponents.mapped import Edge
 from ....numerics.context import Real, ctx, fraction, mag, precision, real
 from ....numerics.errors import InputError, Unreachable
-from ....quadrature.cover import Shape
+from ....quadrature.cover import Shape, Turns
 from ....quadrature.rule import integrate
 from ....quadrature.segment import Piece
-from ....symbolic.evaluation.program import Program
+from ....symbolic.evaluation.program import Cancelled, Program
 from ....symbolic.facts.ends import ExpressionEnds
 from ....symbolic.facts.pieces import Part, branches, first_parts, inside, roots
-from ....symbolic.facts.roots import end_of, on_discs
+from ....symbolic.facts.roots import end_of, on_discs, turns
 from ....symbolic.facts.signs import nonnegative
 from ....symbolic.facts.waves import may_oscillate
 from ....symbolic.forms.inverse import peeled, turning_bases
@@ -30,6 +31,8 @@ from ..measure.densities import expression_piece, real_valued, stand_ins
 T = sympy.Symbol("t", real=True)
 _TEST_BITS = 128
 _FLAT_BITS = 256
+_THINNING = 4
+_FARTHEST = 1 << 16  # octaves
 _KERNEL, _CONTROL = "the kernel", "the control density"
 
 
@@ -44,7 +47,7 @@ class Stretch(NamedTuple):
     def piece(self, rounded: Rounder) -> Piece:
         """The control measure, with the kernel as its map."""
         control = expression_piece(Part(self.control, self.low, self.high), T, rounded, _CONTROL)
-        shape = _shape(self.control, self.kernel)
+        shape = _shape(self.control, self.kernel, partial(turns, self.kernel, T))
         density, jump = (on_discs(expr, T).program for expr in (self.control, self.kernel))
         return replace(
             control,
@@ -77,15 +80,15 @@ class Stretch(NamedTuple):
         """Whether the kernel is so flat at an end that its values there, as jump sizes, round to one."""
         for end in (self.low, self.high):
             place = self.height(end) if end.is_finite and not end.is_Float else None
-            slope = replaced(self.kernel.diff(T), {T: end}) if place is not None and place.is_finite and place else 0
-            if slope and slope.is_finite:
-                with precision(16):
-                    if (ratio := Program(slope / place)()) and mag(ratio) < -_FLAT_BITS:
-                        return True
+            if place is None or not (place.is_finite and place):
+                continue
+            slope = replaced(self.kernel.diff(T), {T: end})
+            if slope.is_finite and (ratio := _roughly(slope / place)) and mag(ratio) < -_FLAT_BITS:
+                return True
         return False
 
     def height(self, end: Expr) -> Expr | None:
-        """The kernel at an end. At a root that was found numerically, a trace stands for 0."""
+        """The kernel at an end, unless it is too extreme to hold. At a rounded root, a trace stands for 0."""
         value = replaced(self.kernel, {T: end})
         if value == sympy.zoo:  # a pole, and the kernel is not negative
             return sympy.oo
@@ -94,11 +97,22 @@ class Stretch(NamedTuple):
             if abs(size) > end._prec // 8:
                 return sympy.S.Zero if size < 0 else sympy.oo
         is_known = value.is_extended_nonnegative and value.is_number and not value.has(sympy.AccumBounds)
-        return value if is_known else None
+        if not (is_known and value.is_finite):
+            return value if is_known else None
+        size = _roughly(value)
+        return sympy.S.Zero if not size else value if abs(mag(size)) < _FARTHEST else None
 
 
-def _shape(control: Expr, kernel: Expr) -> Shape:
-    return Shape([on_discs(control, T)], on_discs(kernel, T))
+def _roughly(number: Expr) -> Real:
+    try:
+        with precision(16):
+            return Program(number)()
+    except Cancelled:
+        return ctx.zero
+
+
+def _shape(control: Expr, kernel: Expr, find_turns: Turns | None = None) -> Shape:
+    return Shape([on_discs(control, T)], on_discs(kernel, T), turns=find_turns)
 
 
 def first_stretches(kernel: Expr, control: Expr, low: Expr, high: Expr, bits: int) -> tuple[list[Stretch], list[Part]]:
@@ -120,8 +134,8 @@ def _runs(whole: Stretch, bits: int) -> list[Stretch]:
     """A kernel that can be inverted is cut where it turns."""
     if peeled(whole.kernel, T, u) is None:
         return [whole]
-    turns = roots(turning_bases(whole.kernel), T, whole.low, whole.high, bits)
-    return [whole._replace(low=low, high=high) for low, high in pairwise([whole.low, *turns, whole.high])]
+    cuts = roots(turning_bases(whole.kernel), T, whole.low, whole.high, bits)
+    return [whole._replace(low=low, high=high) for low, high in pairwise([whole.low, *cuts, whole.high])]
 
 
 def uncut(rest: Part, rounded: Rounder) -> dict[Expr | None, list[Piece]]:
@@ -150,11 +164,11 @@ def uncut(rest: Part, rounded: Rounder) -> dict[Expr | None, list[Piece]]:
 
 def total(pieces: Sequence[Piece], power: int, rounded: Rounder, what: str) -> Fraction:
     """∫ kernel^power·control dt, which becomes a parameter of the model."""
-    rounded.has_rounded = True
+    rounded.has_rounded, rounded.thinning = True, _THINNING
     for piece in pieces:
         if piece.ends and not piece.rest and (end := piece.ends.divergent_end(power, power)):
             raise InputError(f"{what} must be finite, but it diverges at t = {end}")
-    with precision(rounded.bits):
+    with precision(rounded.bits // _THINNING):
         return fraction(integrate([segment for piece in pieces for segment in piece.segments], lambda u: u**power))
 
 
