@@ -18,7 +18,7 @@ import mpmath
 from mpmath import libmp
 
 from .clock import check_time as check_time
-from .clock import limit, seconds_left, would_outlast
+from .clock import firm_seconds_left, limit, seconds_left, would_outlast
 from .errors import Unreachable
 
 Real: TypeAlias = Any  # an mpf of `ctx`; mpmath ships no types
@@ -70,7 +70,8 @@ def _check_long(bits: int) -> None:
     if bits > MAX_BITS:
         raise Unreachable(_TOO_MANY_BITS)
     if libmp.BACKEND == "python":
-        check_length(bits)
+        # For π or a logarithm, mpmath divides longer numbers. A limit that the user has set leaves room for that.
+        check_length(2 * bits if firm_seconds_left() < math.inf else bits)
 
 
 class precision:
@@ -82,7 +83,7 @@ class precision:
         self.bits = bits
 
     def __enter__(self) -> None:
-        if self.bits > _LONG:
+        if self.bits > _LONG // 2:
             _check_long(self.bits)
         self.saved = ctx._prec
         _set_bits(self.bits)

@@ -221,3 +221,9 @@ def misbehave(seed, folder):
 def test_the_fuzzer_fails_on_an_overrun(seed, seconds, details):
     ((_, kind, text, _, _),) = fuzz.outcomes(misbehave, [seed], seconds, 350_000_000)
     assert kind == ("fault" if seed else "result") and details in text
+
+
+def test_without_gmpy2_a_long_division_is_not_started(monkeypatch):
+    monkeypatch.setattr(mpmath.libmp, "BACKEND", "python")
+    with clock.limited_to(2), pytest.raises(ConvergenceError, match="would outlast"):
+        Gamma("pi").mean(digits=100_000)
