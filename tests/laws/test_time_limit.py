@@ -152,9 +152,10 @@ def test_sympy_is_stopped_by_its_memory(hurried, monkeypatch):
         sympy.Poly(x ** (2**53) * s + 1, x, s)
 
 
-def test_an_overflow_is_a_miss():
-    with pytest.raises(ConvergenceError):
-        parse("levy_integral(exp(-1e-400*t), Stable(1e-400))").isf("0.999", digits=6, method="post-widder")
+def test_an_overflow_is_a_miss(monkeypatch):
+    monkeypatch.setattr(Gamma, "_build", lambda law, rounded: float(10**400))
+    with pytest.raises(ConvergenceError, match="grew too large"):
+        Gamma(2).pdf(1)
 
 
 def test_a_law_that_is_not_made_in_time_is_a_miss_in_a_table(monkeypatch):
