@@ -32,6 +32,7 @@ LN2 = math.log(2)
 BITS_PER_DIGIT = math.log2(10)
 NO_SIZE = -(1 << 62)  # the `mag` of zero: an integer, so that sizes can be added
 MAX_BITS = 1 << 24  # GMP ends the whole process when asked for an integer that is too long
+_BITS_IN_A_SECOND = 8192  # at which Bessel and gamma functions take about that long
 _LONG = 750_000  # bits, at which one operation on Python's integers takes a second and cannot be interrupted
 _TOO_MANY_BITS = "the working precision would exceed five million digits"
 
@@ -58,6 +59,16 @@ def exclusive(seconds: float = math.inf, is_firm: bool = False) -> Iterator[None
                 yield
         finally:
             _set_bits(bits)
+
+
+def check_special_bits() -> None:
+    """Stop before a special function, whose cost is near bits², would use up the time that is left.
+
+    It could be interrupted, but a caller that can do without the value then still has time to go on.
+    """
+    check_time()
+    if ctx.prec > _BITS_IN_A_SECOND * math.sqrt(max(1.0, seconds_left())):
+        would_outlast(f"a special function at {ctx.prec} bits")
 
 
 def check_length(bits: int) -> None:

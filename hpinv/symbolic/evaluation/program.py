@@ -16,6 +16,7 @@ from ...numerics.context import (
     NO_SIZE,
     Complex,
     Real,
+    check_special_bits,
     check_time,
     ctx,
     extra,
@@ -333,7 +334,7 @@ def special_value(function: functions.Special, arguments: list[Complex], losses:
     orders = arguments[1:] if function.argument == 0 else arguments[:-1]
     if size > 1 << 16 or any(mag(order) > 15 for order in orders):
         raise OverflowError
-    check_time()
+    check_special_bits()
     with extra(0):  # some of mpmath's functions leave the precision raised when they fail
         value = function.evaluate(*map(elementary.tame, arguments))
     if not ctx.isfinite(value):
