@@ -16,19 +16,22 @@ import sympy
 
 from ...numerics.context import Real, check_time, ctx, fraction, mag, octave, precision, real, two_to
 from ...numerics.errors import InputError, OutOfTime, TooIntricate, Unknown, Unreachable, shown
+from ...numerics.memo import cached
 from ...numerics.panels import End, Panel, Rounded, Side, sides
 from ..evaluation.on_discs import Look, OnDiscs
 from ..evaluation.program import Program, constant
-from ..spelling import is_plainly_positive
 from ..symbols import Expr, is_heavy, to_sympy
 from .limits import Approach, read_off
 from .scales import octaves_of
 
+#: Of a positive argument.
+_POSITIVE = (sympy.besseli, sympy.besselk, sympy.expint, sympy.uppergamma, sympy.gamma, sympy.erf, sympy.airyai)
 _STRIDE = 2000  # panels with no root, after which the search reports how far it has come
 _PATIENCE = 6  # halvings of a tame panel, after which a root that only touches is looked for through the slope
 _MOST_SLOPES = 12
 _SIGN_BITS = 32
 _TURN_BITS = 192
+_COSTLY_OCTAVES = 1024
 _MOST_TURNS = 256  # in one panel
 
 
@@ -75,11 +78,29 @@ def factors_of(expr: Expr, variable: Expr, low: Expr) -> list[Expr]:
     return found
 
 
-def is_positive(expr: Expr, variable: Expr, low: Expr) -> bool:
+def is_positive(expr: Expr, variable: Expr, low: Expr, may_vanish: bool = False) -> bool:
     """Whether its form shows that it is, for all values of the variable above `low`."""
-    if low.is_extended_nonnegative and is_plainly_positive(expr, variable):
+
+    def holds(part: Expr, may_vanish: bool = False) -> bool:
+        return is_positive(part, variable, low, may_vanish)
+
+    if variable.is_positive and not low.is_extended_nonnegative:
+        return False
+    if expr == variable:
+        return bool(low.is_extended_nonnegative)
+    if expr.is_Add:
+        if all(holds(term, True) for term in expr.args) and (may_vanish or any(map(holds, expr.args))):
+            return True
+    elif expr.is_Mul:
+        if all(holds(factor, may_vanish) for factor in expr.args):
+            return True
+    elif expr.is_Pow and expr.exp.is_real and holds(expr.base, may_vanish):
         return True
-    return not is_heavy(expr) and bool((low.is_extended_nonnegative or not variable.is_positive) and expr.is_positive)
+    elif isinstance(expr, _POSITIVE) and all(order.is_real for order in expr.args[:-1]) and holds(expr.args[-1]):
+        return not isinstance(expr, sympy.besseli) or bool((expr.args[0] + 1).is_nonnegative)
+    elif isinstance(expr, sympy.erfc):
+        return bool(expr.args[0].is_real)
+    return not is_heavy(expr) and bool(expr.is_nonnegative if may_vanish else expr.is_positive)
 
 
 def is_simple(expr: Expr, variable: Expr) -> bool:
@@ -147,6 +168,11 @@ class _Search:
             purpose,
             purpose in (Purpose.SWITCH, Purpose.TURN),
         )
+
+    @cached
+    def _has_logarithm(self) -> bool:
+        """Or a function that may act as one. Nothing else puts a root far from the constants of the formula."""
+        return any(step.kind in ("log", "special") for step in self._program.steps)
 
     def over(self, low: End, high: End, way: int) -> Iterator[tuple[Fraction, bool]]:
         for number, side in enumerate(sides(low, high)[::way]):
@@ -216,16 +242,17 @@ class _Search:
             return self._crossings(side, panel, list(map(real, turns)))
 
     def _changes_sign(self, side: Side, panel: Panel) -> bool:
-        if self._purpose is not Purpose.SWITCH:
+        """Past the scales of the formula. An exponential of a huge argument takes as many bits as that has."""
+        is_costly = panel.b > _COSTLY_OCTAVES and self._program.expr.has(sympy.exp)
+        if self._purpose is not Purpose.SWITCH or not self._has_logarithm or is_costly:
             return False
         with precision(self._bits):
             near, far = map(side.point, panel.ends())
         return self._sign(near) * self._sign(far) < 0
 
     def _beyond(self, side: Side, panel: Panel) -> list[Real]:
-        """Past the last panel. Only a logarithm can put a root so far from the constants of the formula."""
-        has_logarithm = any(step.kind in ("log", "special") for step in self._program.steps)
-        if self._purpose is Purpose.SWITCH and has_logarithm and (panel.kind == "high" or not side.anchor):
+        """Past the last panel."""
+        if self._purpose is Purpose.SWITCH and self._has_logarithm and (panel.kind == "high" or not side.anchor):
             way = 1 if side.stride > 0 else -1
             approach = Approach(way * sympy.oo, -way) if panel.kind == "high" else Approach(sympy.S.Zero, way)
             try:
