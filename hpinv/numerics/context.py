@@ -18,7 +18,7 @@ import mpmath
 from mpmath import libmp
 
 from .clock import check_time as check_time
-from .clock import limit, seconds_left, would_outlast
+from .clock import firm_seconds_left, limit, seconds_left, would_outlast
 from .errors import Unreachable
 
 Real: TypeAlias = Any  # an mpf of `ctx`; mpmath ships no types
@@ -32,6 +32,7 @@ LN2 = math.log(2)
 BITS_PER_DIGIT = math.log2(10)
 NO_SIZE = -(1 << 62)  # the `mag` of zero: an integer, so that sizes can be added
 MAX_BITS = 1 << 24  # GMP ends the whole process when asked for an integer that is too long
+_BITS_IN_A_SECOND = 8192  # at which Bessel and gamma functions take about that long
 _LONG = 750_000  # bits, at which one operation on Python's integers takes a second and cannot be interrupted
 _TOO_MANY_BITS = "the working precision would exceed five million digits"
 
@@ -60,6 +61,16 @@ def exclusive(seconds: float = math.inf, is_firm: bool = False) -> Iterator[None
             _set_bits(bits)
 
 
+def check_special_bits() -> None:
+    """Stop before a special function, whose cost is near bits², would use up the time that is left.
+
+    It could be interrupted, but a caller that can do without the value then still has time to go on.
+    """
+    check_time()
+    if ctx.prec > _BITS_IN_A_SECOND * math.sqrt(max(1.0, seconds_left())):
+        would_outlast(f"a special function at {ctx.prec} bits")
+
+
 def check_length(bits: int) -> None:
     """Stop before a division or a gcd of Python's integers, whose cost is near bits², would outlast the time left."""
     if bits > _LONG * math.sqrt(max(1.0, seconds_left())):
@@ -70,7 +81,8 @@ def _check_long(bits: int) -> None:
     if bits > MAX_BITS:
         raise Unreachable(_TOO_MANY_BITS)
     if libmp.BACKEND == "python":
-        check_length(bits)
+        # For π or a logarithm, mpmath divides longer numbers. A limit that the user has set leaves room for that.
+        check_length(2 * bits if firm_seconds_left() < math.inf else bits)
 
 
 class precision:
@@ -82,7 +94,7 @@ class precision:
         self.bits = bits
 
     def __enter__(self) -> None:
-        if self.bits > _LONG:
+        if self.bits > _LONG // 2:
             _check_long(self.bits)
         self.saved = ctx._prec
         _set_bits(self.bits)

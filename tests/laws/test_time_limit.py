@@ -152,9 +152,10 @@ def test_sympy_is_stopped_by_its_memory(hurried, monkeypatch):
         sympy.Poly(x ** (2**53) * s + 1, x, s)
 
 
-def test_an_overflow_is_a_miss():
-    with pytest.raises(ConvergenceError):
-        parse("levy_integral(exp(-1e-400*t), Stable(1e-400))").isf("0.999", digits=6, method="post-widder")
+def test_an_overflow_is_a_miss(monkeypatch):
+    monkeypatch.setattr(Gamma, "_build", lambda law, rounded: float(10**400))
+    with pytest.raises(ConvergenceError, match="grew too large"):
+        Gamma(2).pdf(1)
 
 
 def test_a_law_that_is_not_made_in_time_is_a_miss_in_a_table(monkeypatch):
@@ -221,3 +222,9 @@ def misbehave(seed, folder):
 def test_the_fuzzer_fails_on_an_overrun(seed, seconds, details):
     ((_, kind, text, _, _),) = fuzz.outcomes(misbehave, [seed], seconds, 350_000_000)
     assert kind == ("fault" if seed else "result") and details in text
+
+
+def test_without_gmpy2_a_long_division_is_not_started(monkeypatch):
+    monkeypatch.setattr(mpmath.libmp, "BACKEND", "python")
+    with clock.limited_to(2), pytest.raises(ConvergenceError, match="would outlast"):
+        Gamma("pi").mean(digits=100_000)
