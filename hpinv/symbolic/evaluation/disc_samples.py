@@ -79,6 +79,8 @@ def is_clear(call: sympy.Function, inputs: list[Disc], place: int) -> bool:
     z, middles = inputs[place], [ctx.convert(disc.middle) * two_to(disc.octaves) for disc in inputs]
 
     def clearance(value: Complex) -> Real:
+        if isinstance(call, sympy.besseli | sympy.besselj) and call.order.is_Integer:
+            return ctx.inf
         return functions.clearance(call, [*middles[:place], value, *middles[place + 1 :]], place)
 
     flat = discs.flat(z)

@@ -39,6 +39,7 @@ class Look(NamedTuple):
 
     disc: Disc | None
     is_loose: bool  # it bounds the values on the axis, and no more
+    is_saturated: bool  # it holds an exponential of a huge argument, whose values take as many bits as that has
     waves: bool
     peaks: bool  # some step may have a top here
     growth: float  # the nats by which the result may grow on leaving the axis
@@ -113,7 +114,7 @@ class _Run:
                 self.frozen.add(index)
         result = self.formula.program.result
         sizes = self._growth(), max(self.steepness, self.bend), self.radians, 0 if result in loose else self.faintness
-        return Look(self.found[result], result in loose, self.waves, self.peaks, *sizes)
+        return Look(self.found[result], result in loose, self.is_saturated, self.waves, self.peaks, *sizes)
 
     def _growth(self) -> float:
         """A term that stays below another has no say. One that is not enclosed may grow as any step does."""
@@ -359,7 +360,7 @@ class _Run:
                 self._waving(z)
                 return None
             if name in _RISING | _FALLING and varying == [len(inputs) - 1] and self._is_huge(z) and z.middle.real > 0:
-                self.is_loose = True
+                self.is_loose = self.is_saturated = True
                 return discs.below(-(2 ** min(z.least - 1, 800))) if name in _FALLING else None
             return self._asymptotic(index)
         if self.radius:
@@ -390,7 +391,7 @@ class _Run:
             return None
         sizes, most = sorted(map(mag, ends)), 16 * max(abs(self.panel.a), abs(self.panel.b)) * bool(self.radius)
         if sizes[1] - sizes[0] > most + 64 and min(map(abs, sizes)) > 1 << min(self.formula.octaves + 8, 64):
-            self.is_loose = True  # an exponential, which no constant can offset
+            self.is_loose = self.is_saturated = True  # an exponential, which no constant can offset
             return discs.below(max(sizes[1], -(1 << 800))) if sizes[1] < 0 else None
         found = self.circle.read(self.steps[index].expr, others=AXIS)
         return found and self._checked(found)

@@ -16,7 +16,6 @@ import sympy
 
 from ...numerics.context import Real, check_time, ctx, fraction, mag, octave, precision, real, two_to
 from ...numerics.errors import InputError, OutOfTime, TooIntricate, Unknown, Unreachable, shown
-from ...numerics.memo import cached
 from ...numerics.panels import End, Panel, Rounded, Side, sides
 from ..evaluation.on_discs import Look, OnDiscs
 from ..evaluation.program import Program, constant
@@ -31,7 +30,8 @@ _PATIENCE = 6  # halvings of a tame panel, after which a root that only touches 
 _MOST_SLOPES = 12
 _SIGN_BITS = 32
 _TURN_BITS = 192
-_COSTLY_OCTAVES = 1024
+_COSTLY_OCTAVES = 256
+_NO_LOGARITHMS = (sympy.sin, sympy.cos, sympy.sinh, sympy.cosh, sympy.erf, sympy.erfc)
 _MOST_TURNS = 4096  # in one panel
 
 
@@ -169,10 +169,13 @@ class _Search:
             purpose in (Purpose.SWITCH, Purpose.TURN),
         )
 
-    @cached
-    def _has_logarithm(self) -> bool:
-        """Or a function that may act as one. Nothing else puts a root far from the constants of the formula."""
-        return any(step.kind in ("log", "special") for step in self._program.steps)
+    def _may_reach(self, octaves: int, look: Look | None) -> bool:
+        """Whether to compare signs so far past the constants. Only a logarithm, or its like, puts a root there."""
+        steps = (step for step in self._program.steps if not isinstance(step.expr, _NO_LOGARITHMS))
+        is_costly = abs(octaves) > _COSTLY_OCTAVES and (look is None or look.is_saturated)
+        return (
+            self._purpose is Purpose.SWITCH and not is_costly and any(step.kind in ("log", "special") for step in steps)
+        )
 
     def over(self, low: End, high: End, way: int) -> Iterator[tuple[Fraction, bool]]:
         for number, side in enumerate(sides(low, high)[::way]):
@@ -225,7 +228,7 @@ class _Search:
         if look.is_loose:  # a step is past all scales, or has cancelled to nothing
             if panel.kind == "linear":
                 return self._crossings(side, panel, [])
-            return [] if is_far and not self._changes_sign(side, panel) else None
+            return [] if is_far and not self._changes_sign(side, panel, look) else None
         assert look.disc
         if look.disc.is_monotone:
             return self._crossings(side, panel, [])
@@ -241,10 +244,8 @@ class _Search:
         with precision(self._bits + 16):
             return self._crossings(side, panel, list(map(real, turns)))
 
-    def _changes_sign(self, side: Side, panel: Panel) -> bool:
-        """Past the scales of the formula. An exponential of a huge argument takes as many bits as that has."""
-        is_costly = panel.b > _COSTLY_OCTAVES and self._program.expr.has(sympy.exp)
-        if self._purpose is not Purpose.SWITCH or not self._has_logarithm or is_costly:
+    def _changes_sign(self, side: Side, panel: Panel, look: Look) -> bool:
+        if not self._may_reach(panel.b, look):
             return False
         with precision(self._bits):
             near, far = map(side.point, panel.ends())
@@ -252,14 +253,15 @@ class _Search:
 
     def _beyond(self, side: Side, panel: Panel) -> list[Real]:
         """Past the last panel."""
-        if self._purpose is Purpose.SWITCH and self._has_logarithm and (panel.kind == "high" or not side.anchor):
+        last = self._formula.look(side, Panel("linear", 1, panel.a), freezes=False)
+        if (panel.kind == "high" or not side.anchor) and self._may_reach(panel.a, last):
             way = 1 if side.stride > 0 else -1
             approach = Approach(way * sympy.oo, -way) if panel.kind == "high" else Approach(sympy.S.Zero, way)
             try:
-                last = read_off(self._program, approach, lambda expansion: expansion.lead[1]).real
+                limit = read_off(self._program, approach, lambda expansion: expansion.lead[1]).real
             except Unknown:
                 return []
-            if last * self._sign(side.point(two_to(panel.a))) < 0:
+            if limit * self._sign(side.point(two_to(panel.a))) < 0:
                 raise TooIntricate(f"{shown(self._program.expr)} has a root beyond 2^{panel.a}")
         return []
 
