@@ -124,3 +124,14 @@ def test_a_switch_beyond_the_last_cell_is_a_miss():
 def test_a_high_moment_with_two_peaks():
     cumulant = from_levy("exp(-u) + exp(-u/3)/3^2001", derivatives="quadrature").cumulant(2000, digits=6)
     assert close(cumulant, 2 * mp.factorial(2000), 6)
+
+
+def test_a_tail_that_falls_doubly_exponentially():
+    with mp.workdps(20):
+        assert close(from_levy("exp(u - exp(u)/1000)").mean(digits=12), 1000 * mp.e1(mpf(1) / 1000), 12)
+
+
+def test_two_waves_that_cancel_where_both_are_held_constant():
+    """The square is 1 − cos u + cos(2u)/2 − cos 3u + cos(4u)/2, and ∫ u·e⁻ᵘ·cos ku du is (1 − k²)/(1 + k²)²."""
+    truth = sum(c * mpf(1 - k * k) / (1 + k * k) ** 2 for k, c in enumerate([1, -1, 0.5, -1, 0.5]))
+    assert close(from_levy("exp(-u)*(cos(u) - cos(2*u))^2", derivatives="quadrature").mean(digits=12), truth, 12)

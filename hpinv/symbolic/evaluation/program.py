@@ -41,6 +41,7 @@ Unwrap = Callable[[int, Complex], Complex]  # (step, principal logarithm) → lo
 FAILURES = (OverflowError, NoConvergence, ValueError, TypeError, NotImplementedError)
 
 _GUARD = 16
+_DOUBLY = 1024  # octaves
 _TAME_OCTAVES = 1 << 17  # within which a point is tried in balls
 _EXACT = -(1 << 30)  # in place of a loss: not even rounded, so a large argument amplifies nothing
 _DEEPEST_CANCELLATION = 1 << 14  # in bits; a sum that cancels further counts as zero
@@ -203,6 +204,8 @@ class Program:
                         (1 / z if detail == -1 else elementary.tame(z) ** detail),
                         max(0, lost) + abs(detail).bit_length(),
                     )
+                elif kind == "exp" and _vanishes(z, point, self.steps):
+                    value, lost = ctx.zero, 0
                 elif kind == "exp":
                     value = elementary.exp(z)
                     lost = max(0, lost + mag(z)) if mag(z) < 1 << 16 else 0
@@ -281,6 +284,17 @@ def _uncancelled(inputs: tuple[int, ...], values: list[Complex]) -> tuple[int, .
         total += values[i]
         start = start if total else place
     return tuple(ordered[start:])
+
+
+def _vanishes(z: Complex, point: Complex, steps: list[Step]) -> bool:
+    """Whether e^z falls doubly exponentially, far past any use, in a formula with no other step that could offset it."""
+    if not point or z.imag or z >= 0 or mag(z) < _DOUBLY + 64 * abs(mag(point)):
+        return False
+    growing = (step for step in steps if step.kind in ("exp", "special"))
+    return (
+        sum(any(argument.has(sympy.exp, sympy.cosh, sympy.sinh) for argument in step.expr.args) for step in growing)
+        == 1
+    )
 
 
 def _is_noise(step: Step, value: Complex, lost: int) -> bool:

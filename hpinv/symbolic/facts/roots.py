@@ -253,7 +253,7 @@ class _Search:
 
     def _beyond(self, side: Side, panel: Panel) -> list[Real]:
         """Past the last panel."""
-        last = self._formula.look(side, Panel("linear", 1, panel.a), freezes=False)
+        last = self._formula.look(side, Panel("log", panel.a - 1, panel.a + 1), freezes=False)
         if (panel.kind == "high" or not side.anchor) and self._may_reach(panel.a, last):
             way = 1 if side.stride > 0 else -1
             approach = Approach(way * sympy.oo, -way) if panel.kind == "high" else Approach(sympy.S.Zero, way)
