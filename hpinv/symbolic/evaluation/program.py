@@ -287,7 +287,7 @@ def _uncancelled(inputs: tuple[int, ...], values: list[Complex]) -> tuple[int, .
 
 
 def _vanishes(z: Complex, point: Complex, steps: list[Step]) -> bool:
-    """Whether e^z falls doubly exponentially, far past any use, in a formula with no other step that could offset it."""
+    """Whether e^z falls doubly exponentially, far past any use, and no other step could offset it."""
     if not point or z.imag or z >= 0 or mag(z) < _DOUBLY + 64 * abs(mag(point)):
         return False
     growing = (step for step in steps if step.kind in ("exp", "special"))
