@@ -8,7 +8,7 @@ from fractions import Fraction
 from functools import reduce
 from typing import TypeVar
 
-from ..numerics.context import Complex, Real, check_time, ctx, extra, mag, precision, real
+from ..numerics.context import Complex, Real, check_time, ctx, extra, mag, precision, real, two_to
 from ..numerics.memo import cached
 from ..numerics.series import Series
 from ..numerics.strip import Roughness, Strip
@@ -19,6 +19,7 @@ from .facts import Bound, Bump, Facts, least
 from .piece_facts import of_pieces
 
 T = TypeVar("T")
+_STRAIGHT = 1 << 14  # octaves
 _NODES = 400  # about how many a rule over the kernel has
 
 
@@ -147,10 +148,15 @@ class _Stretched(Exponent):
         self._inner, self._factor = inner, factor
 
     def value(self, s: Real) -> Real:
-        return self._inner.shared_line(self._factor * s, ctx.zero, 0, 1)[0].real if self._factor else ctx.zero
+        return self.line(s, ctx.zero, 0, 1)[0].real if self._factor else ctx.zero
 
     def line(self, c: Real, h: Real, start: int, stop: int) -> list[Complex]:
-        return self._inner.shared_line(self._factor * c, self._factor * h, start, stop)
+        # So near 0, a φ with a variance is a straight line. Its own formula would cancel by millions of bits.
+        lift = max(0, -mag(self._factor * (abs(c) + h * stop) or ctx.one) - _STRAIGHT - 2 * ctx.prec)
+        lift *= bool(lift) and self._inner.facts.moments.value > 2
+        factor = ctx.ldexp(self._factor, lift)
+        values = self._inner.shared_line(factor * c, factor * h, start, stop)
+        return [value * two_to(-lift) for value in values] if lift else values
 
     def series(self, s: Real, r: Real, count: int) -> Series:
         return self._inner.series(self._factor * s, self._factor * r, count)

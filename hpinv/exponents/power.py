@@ -43,10 +43,6 @@ class Power(Exponent):
         return ((at * self._stretch + self._base) ** self._alpha - origin) * self._weight
 
     def value(self, s: Complex) -> Complex:
-        if self._lost(s) > ctx.prec + 2 * self.octaves + 32:  # φ is a straight line to all bits
-            with extra(8 + self.octaves):
-                slope = real(self._weight * self._alpha * self._stretch) * real(self._base) ** real(self._alpha - 1)
-            return slope * s
         with extra(self._lost(s)):
             alpha = real(self._alpha)
             power = (real(self._base) + real(self._stretch) * s) ** alpha

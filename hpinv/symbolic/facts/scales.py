@@ -2,11 +2,13 @@
 
 from __future__ import annotations
 
+from contextlib import suppress
 from fractions import Fraction
 
 import sympy
 
 from ...numerics.context import octave
+from ...numerics.errors import InputError
 from ..evaluation.program import constant
 from ..symbols import Expr
 
@@ -18,6 +20,7 @@ def octaves_of(expr: Expr) -> int:
     if expr.is_Mul:  # a constant factor moves nothing
         expr = sympy.Tuple(*(factor for factor in expr.args if not factor.is_number))
     sizes = [abs(octave(Fraction(int(v.p), int(v.q)))) for v in expr.atoms(sympy.Rational) if v]
-    compound = (e for e in expr.atoms(sympy.Function, sympy.Pow) if isinstance(e, sympy.Expr) and e.is_number)
-    sizes += [abs(octave(size)) for e in compound if (size := constant(e, 24, allow_complex=True))]
+    for number in (e for e in expr.atoms(sympy.Function, sympy.Pow) if isinstance(e, sympy.Expr) and e.is_number):
+        with suppress(InputError):  # whoever evaluates the expression says so
+            sizes.append(abs(octave(constant(number, 24, allow_complex=True) or Fraction(1))))
     return min(4 + 2 * max(sizes, default=0), _MOST_OCTAVES)
