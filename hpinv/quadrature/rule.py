@@ -303,7 +303,7 @@ def _accepted(
 def _falls_too_fast(survey: list[Sample], kernel: Kernel, order: int, need: int) -> bool:
     """Spares the sampling of a panel that is bound to fail: a power of δ is e^(aξ), with coefficients Iₙ(a)."""
     first, _, last = (mass * kernel.factor(u) for u, mass in survey[:3])
-    a = min(abs(mag(first) - mag(last)) * LN2 / 2, 4.0 * order) if first and last else 0
+    a = min(abs(mag(first) - mag(last)), 12 * order) * LN2 / 2 if first and last else 0
     return a > 1 and math.hypot(order, a) - a - order * math.asinh(order / a) > (4 - need) * LN2
 
 
