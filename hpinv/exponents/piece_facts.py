@@ -75,8 +75,10 @@ def _answer(piece: Piece, ask: Callable[[Ends], T]) -> T | None:
 
 
 def _rounded(value: Extended, is_sharp: bool) -> Bound:
-    """A branch that is not always active gives only a bound."""
+    """A branch that is not always active gives only a bound. Near that abscissa, switches without end would count."""
     if not isinstance(value, Fraction):
         return exactly(value)
+    if not is_sharp:
+        return Bound(value / 2, "bounded")
     is_exact = min(value.numerator, value.denominator).bit_length() <= _SHORT
-    return exactly(value) if is_exact and is_sharp else Bound(value * _SHY, "bounded")
+    return exactly(value) if is_exact else Bound(value * _SHY, "bounded")

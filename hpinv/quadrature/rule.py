@@ -182,7 +182,11 @@ def _bound(segment: Segment, samples: list[Sample], kernel: Kernel) -> int | Non
     logs = [None if factor is None else factor + mag(mass) + 1 for factor, (_, mass) in zip(factors, samples)]
     sizes = [*logs, _hidden_peak(segment, samples, kernel)]
     first, middle, last = logs[:3]
-    if not (first is None or middle is None or last is None) and 2 * middle > first + last + _BENT:
+    # A stand-in is unfolded as soon as it seems to count, so it gets no such room.
+    if (
+        not (first is None or middle is None or last is None or segment.piece.rest)
+        and 2 * middle > first + last + _BENT
+    ):
         # Of a density and a kernel that pull apart, the product is log-concave, and below that of their tops.
         tops = max(f for f in factors if f is not None) + max(mag(mass) for _, mass in samples) + 1
         sizes.append(min(2 * middle - min(first, last), tops))
