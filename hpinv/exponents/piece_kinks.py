@@ -14,6 +14,7 @@ from ..quadrature.cover import Formula, Shape
 from ..quadrature.segment import End, Function, Piece
 from .base import Exponent
 
+_FEW_EDGES = 8
 _TAME_OCTAVES = (*range(12), 16, 24, 32)
 
 
@@ -49,9 +50,9 @@ class Kinks:
             if reach < x * Fraction(9, 8):
                 return {}
             end = (reach + x) / 2
-        return self._expand(end, reach)
+        return self._expand(x, end, reach)
 
-    def _expand(self, end: Fraction, reach: End) -> dict[Fraction, Exponent]:
+    def _expand(self, x: Fraction, end: Fraction, reach: End) -> dict[Fraction, Exponent]:
         """At each edge b, the transform of (density to the right) − (density to the left, continued)."""
         changes: dict[Fraction, list[tuple[int, Continuation]]] = {}
         uncut = {end for piece in self._pieces if piece.rest for end in (piece.low, piece.high)}
@@ -59,6 +60,8 @@ class Kinks:
             for sign, edge in ((1, piece.low), (-1, piece.high)):
                 if isinstance(edge, Fraction) and 0 < edge < end and edge not in uncut:
                     changes.setdefault(edge, []).append((sign, continuation))
+        if len(changes) > _FEW_EDGES:  # each costs its own quadrature, and the routes cope with a kink far past x
+            changes = {edge: sides for edge, sides in changes.items() if edge < 2 * x}
         return {edge: self._kink(edge, sides, end, reach) for edge, sides in changes.items()}
 
     def _kink(self, edge: Fraction, sides: list[tuple[int, Continuation]], end: End, reach: End) -> Exponent:
