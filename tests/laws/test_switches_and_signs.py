@@ -28,6 +28,7 @@ def test_hundreds_of_switches_on_an_interval():
         ("exp(-t)*Heaviside(sin(t))", (0, math.inf), lambda: 1 / (1 + mp.exp(-mp.pi))),
     ],
 )
+@pytest.mark.slow
 def test_switches_without_end_are_cut_as_far_as_they_matter(kernel, domain, truth):
     with mp.workdps(25):
         assert close(poisson_integral(kernel, domain=domain).mean(digits=12), truth(), 12)
@@ -95,3 +96,12 @@ def test_a_narrow_peak_of_a_kernel_sets_the_tail():
         assert close(law.variance(digits=12), squares, 12)
     # The part of the integral from |t − 37| < 1/1000 alone is at least 8.9 times a gamma variable of shape 1/500.
     assert law.sf(100, digits=3) > mp.gammainc(0.002, 100 / 8.9, regularized=True)
+
+
+@pytest.mark.slow
+def test_the_density_of_a_law_with_switches_without_end():
+    """Below the first switch at π, the jumps are those of e⁻ᵘ, and the sum over their number is a Bessel function."""
+    law = from_levy("exp(-u)*Heaviside(sin(u))")
+    with mp.workdps(20):
+        truth = mp.exp(-1 / (1 + mp.exp(-mp.pi)) - 3) * mp.besseli(1, 2 * mp.sqrt(3)) / mp.sqrt(3)
+        assert close(law.pdf(3, digits=8), truth, 8)

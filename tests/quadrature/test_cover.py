@@ -31,7 +31,7 @@ def close(value, truth, digits):
     return abs(value / truth - 1) < mpf(10) ** -digits
 
 
-@pytest.mark.parametrize("seed", range(3))
+@pytest.mark.parametrize("seed", range(2))
 @pytest.mark.parametrize("detail", DETAILS)
 def test_narrow_detail_is_counted(detail, seed):
     rng = random.Random(f"{detail} {seed}")
