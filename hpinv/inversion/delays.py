@@ -11,12 +11,13 @@ from ..numerics.context import Complex, Real, ctx, real
 T = TypeVar("T")
 
 MAX_DELAYS = 600
+MAX_LISTED = 4 * MAX_DELAYS  # with those past x
 
 
-def sums_of(places: Sequence[Fraction], end: Fraction) -> list[Fraction]:
-    """Of any number of places, up to `end`. It stops early where there are too many."""
+def sums_of(places: Sequence[Fraction], end: Fraction, most: int = MAX_DELAYS) -> list[Fraction]:
+    """Of any number of places, up to `end`. A list of over `most` may have been cut short."""
     found, newest = {Fraction(0)}, {Fraction(0)}
-    while newest and len(found) <= MAX_DELAYS:
+    while newest and len(found) <= most:
         newest = {lag + b for lag in newest for b in places if lag + b <= end} - found
         found |= newest
     return sorted(found)
@@ -26,7 +27,7 @@ class Recursion:
     """For some ascending lags, at the working precision."""
 
     def __init__(self, places: Sequence[Fraction], wanted: Sequence[Fraction]) -> None:
-        sums = set(sums_of(places, wanted[-1]))
+        sums = set(sums_of(places, wanted[-1], MAX_LISTED))
         lags = sorted(lag for lag in sums if any(end - lag in sums for end in wanted))
         index = {lag: place for place, lag in enumerate(lags)}
         self._rows = [

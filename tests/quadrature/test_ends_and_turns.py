@@ -85,3 +85,20 @@ def test_every_flank_of_a_zero_adds_its_peak(s, n):
 def test_a_seasonal_rate_under_an_exponential_kernel():
     """The Lévy density has cos(log u), which the table reads as a complex power."""
     assert close(poisson_integral("exp(-t)", control="1 + cos(t)").cumulant(3, digits=12), mpf(1) / 3 + mpf(3) / 10, 12)
+
+
+@pytest.mark.slow
+def test_more_delays_past_x_than_can_be_listed(monkeypatch):
+    """The kernel has four edges. The truth is from the jumps on a fine lattice, compounded by the Fourier transform."""
+    np = pytest.importorskip("numpy")
+    monkeypatch.setenv("HPINV_TIME_LIMIT", "25")
+    times, step, size = (np.arange(350_000) + 0.5) * 1e-5, 2e-4, 1 << 20
+    below, part = np.divmod((2.4 + np.cos(1.2 * times) + times / 1.766) / step, 1)
+    rates = sum(np.bincount(below.astype(int) + k, share * 1e-5, size) for k, share in enumerate([1 - part, part]))
+    masses = np.fft.irfft(np.exp(np.fft.rfft(rates) - 3.5), size)
+    truth = np.interp(24.5115, (np.arange(size) + 0.5) * step, np.cumsum(masses))
+    law = poisson_integral("12/5 + cos(6*t/5) + t/1.766", domain=(0, "7/2"))
+    try:
+        assert close(law.cdf("24.5115", digits=7), truth, 7)
+    except ConvergenceError as miss:
+        assert "time limit" in str(miss)

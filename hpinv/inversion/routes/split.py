@@ -17,7 +17,7 @@ from ...numerics.elementary import exp
 from ...numerics.errors import Unreachable
 from ...numerics.estimate import Estimate, failure
 from ...quadrature.gauss import gauss
-from ..delays import MAX_DELAYS, Recursion, sums_of
+from ..delays import MAX_DELAYS, MAX_LISTED, Recursion, sums_of
 from ..guards.ripples import demand
 from ..saddle import Saddle
 from .contour import NAME
@@ -33,6 +33,10 @@ _NO_SPLIT = "the Lévy density could not be continued below the real axis, as th
 DIVERGES = "at this kink the density, or the derivative asked for, is infinite or all but so on one side"
 
 Sum = tuple[Complex, Real, Real]  # an integral, its error, and the size of what cancels in it
+
+
+class _TooLow(Unreachable):
+    """Too many delays past x count at the foot. They are smaller higher up."""
 
 
 def invert(saddle: Saddle, power: int, is_upper: bool, tolerance: Real) -> Estimate:
@@ -53,7 +57,13 @@ def invert(saddle: Saddle, power: int, is_upper: bool, tolerance: Real) -> Estim
                 if height > highest:
                     return best
                 height *= 4
-            value, error, size = _Paths(exponent, split, ctx.mpc(c, height), saddle.x, power, tolerance / 8).total()
+            try:
+                value, error, size = _Paths(exponent, split, ctx.mpc(c, height), saddle.x, power, tolerance / 8).total()
+            except _TooLow:
+                if 4 * height > highest:
+                    raise
+                height *= 4
+                continue
             rounding = ctx.ldexp(size, _SPARE - 4 + saddle.guard_bits(height) - ctx.prec)
             best = Estimate(value.imag / ctx.pi, ctx.ldexp(error + rounding, bits), NAME, None, ctx.prec)
             if rounding <= tolerance / 2 or mag(rounding / tolerance) > 4 * working:
@@ -112,12 +122,11 @@ class _Paths:
         x, lags = self._x, self._lags
         own = [lag for lag in lags if abs(x - lag) < x / 2 ** (8 * ctx.prec)]
         left = [lag for lag in lags if lag < x and lag not in own]
+        later = [self._rightwards(left + own)] if self._places else []  # first, since it may ask for another foot
         parts = [self._line(), self._ray(ctx.expjpi(0.75), x - left[-1], self._terms(left))]
         if own:
             parts.append(self._upwards(self._terms(own)))
-        if self._places:
-            parts.append(self._rightwards(left + own))
-        return tuple(map(ctx.fsum, zip(*parts)))
+        return tuple(map(ctx.fsum, zip(*parts, *later)))
 
     def _terms(self, lags: list[Fraction]) -> Callable[[Complex], list[Complex]]:
         recursion, gaps = Recursion(self._places, lags), [real(self._x - lag) for lag in lags]
@@ -133,15 +142,16 @@ class _Paths:
         """All later delays, as far as they count at the foot. They fade faster along the ray."""
         foot, end = self._foot, self._x + self._places[0]
         for _ in range(ctx.prec):
-            lags = sorted(set(sums_of(self._places, end)) - set(done))
-            if len(lags) > MAX_DELAYS:
+            sums = sums_of(self._places, end, MAX_LISTED)
+            if len(sums) > MAX_LISTED:  # the list has been cut short, so its last terms show nothing
                 break
+            lags = sorted(set(sums) - set(done))
             terms = self._terms(lags)
             late = [term for lag, term in zip(lags, terms(foot)) if lag > end - self._places[-1]]
             if end > self._x + self._places[-1] and ctx.fsum(late, absolute=True) * abs(foot) < self._allowed / 64:
                 return self._ray(ctx.expjpi(0.25), lags[0] - self._x, terms)
             end += max(self._places[-1], (end - self._x) / 2)
-        raise Unreachable("too many kinks lie near x")
+        raise _TooLow("too many kinks lie near x")
 
     def _line(self) -> Sum:
         """Up to the foot, by Gauss rules of two orders on panels that grow from the real axis."""
